@@ -1,0 +1,1 @@
+//! Reads and writes logic-analyzer captures for lcdscope.

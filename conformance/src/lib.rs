@@ -1,0 +1,1 @@
+//! Conformance scripts, transports and simulated boards for lcdscope.

@@ -1,0 +1,111 @@
+//! Integer time, and its relation to seconds.
+
+/// Time in a capture's own unit, which a [`Timebase`] relates to seconds.
+pub type Ticks = u64;
+
+/// Stands in for a missing rate where a length of time only decides how records are grouped.
+const NOMINAL_RATE: f64 = 1e6;
+
+/// A stretch of time.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Span {
+    /// When it begins.
+    pub start: Ticks,
+    /// When it ends; never before `start`.
+    pub end: Ticks,
+}
+
+impl Span {
+    /// From `start` to `end`, or empty if `end` comes first.
+    pub fn new(start: Ticks, end: Ticks) -> Self {
+        Self { start, end: end.max(start) }
+    }
+
+    /// An instant.
+    pub fn at(time: Ticks) -> Self {
+        Self { start: time, end: time }
+    }
+
+    /// How long it lasts.
+    pub fn length(self) -> Ticks {
+        self.end - self.start
+    }
+}
+
+/// What a tick means.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Timebase {
+    ticks_per_second: Option<f64>,
+    ticks_per_sample: Option<f64>,
+    origin: f64,
+}
+
+impl Timebase {
+    /// A tick is one sample, taken at an unknown rate.
+    pub const UNKNOWN: Self = Self { ticks_per_second: None, ticks_per_sample: Some(1.0), origin: 0.0 };
+
+    /// A tick is one sample, taken at `rate` samples a second.
+    pub fn sampled(rate: f64) -> Self {
+        Self { ticks_per_second: Some(rate), ..Self::UNKNOWN }
+    }
+
+    /// Ticks are time stamps, and nothing says how often the lines were sampled.
+    pub fn stamped(ticks_per_second: f64) -> Self {
+        Self { ticks_per_second: Some(ticks_per_second), ticks_per_sample: None, origin: 0.0 }
+    }
+
+    /// Adds the rate at which stamped data was sampled.
+    #[must_use]
+    pub fn with_sample_rate(self, rate: f64) -> Self {
+        match self.ticks_per_second {
+            Some(ticks) => Self { ticks_per_sample: Some(ticks / rate), ..self },
+            None => Self { origin: self.origin, ..Self::sampled(rate) },
+        }
+    }
+
+    /// Sets the time of tick 0, which is negative in a capture that counts from its trigger.
+    #[must_use]
+    pub fn with_origin(self, seconds: f64) -> Self {
+        Self { origin: seconds, ..self }
+    }
+
+    /// Ticks in a second, if the capture says.
+    pub fn ticks_per_second(self) -> Option<f64> {
+        self.ticks_per_second
+    }
+
+    /// Ticks from one sample to the next, if the capture says.
+    pub fn ticks_per_sample(self) -> Option<f64> {
+        self.ticks_per_sample
+    }
+
+    /// Samples in a second, if the capture says.
+    pub fn sample_rate(self) -> Option<f64> {
+        Some(self.ticks_per_second? / self.ticks_per_sample?)
+    }
+
+    /// The time of an instant, in seconds.
+    pub fn seconds(self, time: Ticks) -> Option<f64> {
+        Some(self.duration(time)? + self.origin)
+    }
+
+    /// The length of so many ticks, in seconds.
+    pub fn duration(self, ticks: Ticks) -> Option<f64> {
+        Some(ticks as f64 / self.ticks_per_second?)
+    }
+
+    /// The instant nearest to a time in seconds.
+    pub fn instant(self, seconds: f64) -> Option<Ticks> {
+        self.ticks(seconds - self.origin)
+    }
+
+    /// The number of ticks nearest to a length in seconds.
+    pub fn ticks(self, seconds: f64) -> Option<Ticks> {
+        Some((seconds * self.ticks_per_second?).round() as Ticks)
+    }
+
+    /// Like [`Self::ticks`], with a nominal rate if there is none. For grouping records, never for judging them.
+    pub fn nominal_ticks(self, seconds: f64) -> Ticks {
+        (seconds * self.ticks_per_second.unwrap_or(NOMINAL_RATE)).round() as Ticks
+    }
+}

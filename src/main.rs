@@ -1,0 +1,3 @@
+//! The `lcdscope` command.
+
+fn main() {}
