@@ -1,1 +1,45 @@
 //! Reads and writes logic-analyzer captures for lcdscope.
+//!
+//! [`open`] reads a file's header. [`Capture::edges`] then streams the changes of the chosen channels, in memory
+//! that does not grow with the capture.
+//!
+//! ```
+//! use lcdscope_captures::{OpenOptions, open_stream};
+//! use lcdscope_decoder::{Block, Edge};
+//!
+//! let table = "SCL,SDA\n1,1\n1,0\n0,0\n";
+//! let capture = open_stream(Box::new(table.as_bytes()), &OpenOptions::default())?;
+//! assert_eq!(capture.info().channels[0].name, "SCL");
+//!
+//! let (mut source, mut block, mut edges) = (capture.edges(&[0]), Block::default(), Vec::new());
+//! while source.read(&mut block)? {
+//!     edges.extend_from_slice(&block.edges);
+//! }
+//! assert_eq!(edges, [Edge { time: 0, levels: 1 }, Edge { time: 2, levels: 0 }]);
+//! # Ok::<(), lcdscope_captures::Error>(())
+//! ```
+
+mod archive;
+mod capture;
+mod csv;
+mod digits;
+mod error;
+mod format;
+mod input;
+mod keyfile;
+mod limits;
+mod open;
+mod output;
+mod raw;
+mod recognise;
+mod scan;
+mod sigrok;
+mod text;
+mod timeline;
+mod vcd;
+
+pub use capture::{Capture, CaptureInfo, EdgeSource, OpenOptions};
+pub use error::Error;
+pub use format::Format;
+pub use open::{open, open_stream};
+pub use output::{EdgeSink, OutputFile, create};

@@ -1,0 +1,171 @@
+//! An opened capture, and the stream of edges that it becomes.
+
+use lcdscope_decoder::{Block, Channel, MAX_CHANNELS, Ticks, Timebase};
+
+use crate::{Error, Format, error::fail};
+
+/// What the user says about a capture, where the file does not or is wrong.
+#[derive(Debug, Default, Clone)]
+pub struct OpenOptions {
+    /// Samples in a second. Supplies a missing rate, or overrides the file's.
+    pub sample_rate: Option<f64>,
+    /// Bytes in a raw sample.
+    pub unit_size: Option<usize>,
+    /// The format, instead of recognising it by content.
+    pub format: Option<Format>,
+}
+
+impl OpenOptions {
+    /// The timebase of data in which a tick is a sample, given the rate that the file records.
+    pub(crate) fn sampled(&self, recorded_rate: Option<f64>) -> Timebase {
+        self.sample_rate.or(recorded_rate).map_or(Timebase::UNKNOWN, Timebase::sampled)
+    }
+
+    /// The timebase of time-stamped data. A rate cannot move stamps: it only says how fine they are.
+    pub(crate) fn stamped(&self, ticks_per_second: f64, recorded_rate: Option<f64>) -> Timebase {
+        let timebase = Timebase::stamped(ticks_per_second);
+        self.sample_rate.or(recorded_rate).map_or(timebase, |rate| timebase.with_sample_rate(rate))
+    }
+}
+
+/// What a capture's header says.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CaptureInfo {
+    /// The kind of file.
+    pub format: Format,
+    /// Its logic channels.
+    pub channels: Vec<Channel>,
+    /// What its ticks mean.
+    pub timebase: Timebase,
+    /// The buses that the user set up in the analyzer's own program, such as `i2c:scl=SCL:sda=SDA`.
+    pub saved_buses: Vec<String>,
+}
+
+impl CaptureInfo {
+    /// A description with no saved buses.
+    pub fn new(format: Format, channels: Vec<Channel>, timebase: Timebase) -> Self {
+        Self { format, channels, timebase, saved_buses: Vec::new() }
+    }
+}
+
+/// Delivers a capture's edges, a block at a time.
+pub trait EdgeSource: Send {
+    /// Replaces `block` with the next stretch, or returns `false` at the end.
+    ///
+    /// All data before any damage is delivered before the error.
+    fn read(&mut self, block: &mut Block) -> Result<bool, Error>;
+
+    /// How much has been read, from 0 to 1, if the length is known.
+    fn progress(&self) -> Option<f64> {
+        None
+    }
+
+    /// Warnings for the user that have come up since the last call.
+    fn take_notes(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// Edges after which a reader ends a block, so that the block is still in the cache when it is decoded.
+pub(crate) const BLOCK_EDGES: usize = 8192;
+
+/// The format's own part of an [`EdgeSource`].
+pub(crate) trait Reader: Send {
+    /// Adds edges to `block`, moves its `until` on, and says whether more may follow.
+    ///
+    /// On failure `block` holds what came before. A call waits for input only while it has nothing to deliver.
+    fn advance(&mut self, block: &mut Block, notes: &mut Vec<String>) -> Result<bool, Error>;
+
+    fn progress(&self) -> Option<f64>;
+}
+
+type Start = Box<dyn FnOnce(&[usize]) -> Result<Box<dyn Reader>, Error> + Send>;
+
+/// A capture whose header has been read.
+pub struct Capture {
+    info: CaptureInfo,
+    notes: Vec<String>,
+    start: Start,
+}
+
+impl Capture {
+    /// `start` makes the reader once the channels have been chosen; it only gets a valid selection.
+    pub(crate) fn new<R: Reader + 'static>(
+        info: CaptureInfo,
+        start: impl FnOnce(&[usize]) -> Result<R, Error> + Send + 'static,
+    ) -> Self {
+        Self { info, notes: Vec::new(), start: Box::new(|selection| Ok(Box::new(start(selection)?))) }
+    }
+
+    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.extend(notes);
+        self
+    }
+
+    /// What the header says.
+    pub fn info(&self) -> &CaptureInfo {
+        &self.info
+    }
+
+    /// Starts reading. Bit `k` of each edge is `channels[selection[k]]`, and other channels cause no edges.
+    ///
+    /// The first read fails if there are more than [`MAX_CHANNELS`], or one that does not exist.
+    pub fn edges(self, selection: &[usize]) -> Box<dyn EdgeSource> {
+        let (reader, failure) = match check(selection, &self.info).and_then(|()| (self.start)(selection)) {
+            Ok(reader) => (Some(reader), None),
+            Err(error) => (None, Some(error)),
+        };
+        Box::new(Source { reader, failure, until: 0, notes: self.notes })
+    }
+}
+
+impl std::fmt::Debug for Capture {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Capture").field("info", &self.info).finish_non_exhaustive()
+    }
+}
+
+fn check(selection: &[usize], info: &CaptureInfo) -> Result<(), Error> {
+    if selection.len() > MAX_CHANNELS {
+        fail!("at most {MAX_CHANNELS} channels can be followed at once; choose some with --bus");
+    }
+    match selection.iter().find(|&&index| index >= info.channels.len()) {
+        Some(index) => fail!("there is no channel {index}: the capture has {}", info.channels.len()),
+        None => Ok(()),
+    }
+}
+
+/// Holds a reader's error back until the edges before it have been delivered.
+struct Source {
+    reader: Option<Box<dyn Reader>>,
+    failure: Option<Error>,
+    until: Ticks,
+    notes: Vec<String>,
+}
+
+impl EdgeSource for Source {
+    fn read(&mut self, block: &mut Block) -> Result<bool, Error> {
+        block.edges.clear();
+        block.until = self.until;
+        while let Some(reader) = &mut self.reader {
+            let outcome = reader.advance(block, &mut self.notes);
+            if outcome != Ok(true) {
+                (self.reader, self.failure) = (None, outcome.err());
+            }
+            if block.until > self.until {
+                self.until = block.until;
+                return Ok(true);
+            }
+        }
+        self.failure.take().map_or(Ok(false), Err)
+    }
+
+    fn progress(&self) -> Option<f64> {
+        self.reader.as_ref().map_or(Some(1.0), |reader| reader.progress())
+    }
+
+    fn take_notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notes)
+    }
+}

@@ -1,0 +1,115 @@
+//! Splits a line into cells, and tells rows from other lines.
+
+use std::ops::Range;
+
+use super::number::{self, Number};
+
+/// In order of trust: a comma may be a decimal point, and a colon or a space may be part of a time.
+const DELIMITERS: [u8; 6] = *b"\t;|,: ";
+
+/// What a cell says about a line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    Low,
+    High,
+    /// No data here: the line keeps its level.
+    Unknown,
+}
+
+#[inline]
+pub fn level(cell: &[u8]) -> Option<Level> {
+    let is = |word: &str| cell.eq_ignore_ascii_case(word.as_bytes());
+    match cell {
+        b"0" | b"L" | b"l" => Some(Level::Low),
+        b"1" | b"H" | b"h" | b"Z" | b"z" => Some(Level::High),
+        b"X" | b"x" => Some(Level::Unknown),
+        _ if is("false") || is("low") => Some(Level::Low),
+        _ if is("true") || is("high") => Some(Level::High),
+        _ => match Number::parse(cell)?.whole()? {
+            0 => Some(Level::Low),
+            1 => Some(Level::High),
+            _ => None,
+        },
+    }
+}
+
+/// Replaces `cells` with the ranges of the cells of `line`, without quotes, padding or empty cells at the end.
+pub fn split(line: &[u8], delimiter: u8, cells: &mut Vec<Range<usize>>) {
+    cells.clear();
+    let (mut start, mut in_quotes) = (0, false);
+    for (index, &byte) in line.iter().chain([&delimiter]).enumerate() {
+        in_quotes ^= byte == b'"';
+        if byte == delimiter && (!in_quotes || index == line.len()) {
+            let cell = trimmed(line, start..index);
+            if delimiter != b' ' || !cell.is_empty() {
+                cells.push(cell);
+            }
+            start = index + 1;
+        }
+    }
+    while cells.pop_if(|cell| cell.start == cell.end).is_some() {}
+}
+
+#[inline]
+fn trimmed(line: &[u8], Range { mut start, mut end }: Range<usize>) -> Range<usize> {
+    loop {
+        match line[start..end] {
+            [first, ..] if first.is_ascii_whitespace() => start += 1,
+            [.., last] if last.is_ascii_whitespace() || last == 0x1A => end -= 1,
+            // A no-break space, in UTF-8.
+            [0xC2, 0xA0, ..] => start += 2,
+            [.., 0xC2, 0xA0] => end -= 2,
+            [b'"', .., b'"'] | [b'\'', .., b'\''] => (start, end) = (start + 1, end - 1),
+            _ => return start..end,
+        }
+    }
+}
+
+/// The cells of a line, where speed does not matter.
+pub fn of(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
+    let mut cells = Vec::new();
+    split(line, delimiter, &mut cells);
+    cells.into_iter().map(|cell| &line[cell]).collect()
+}
+
+/// The likeliest delimiter of a line that need not be a row.
+pub fn delimiter(line: &[u8]) -> u8 {
+    DELIMITERS.into_iter().find(|&delimiter| of(line, delimiter).len() > 1).unwrap_or(b',')
+}
+
+/// The delimiter with which `line` looks like a row of values, if there is one.
+pub fn row_delimiter(line: &[u8]) -> Option<u8> {
+    let is_value = |cell: &[u8]| level(cell).is_some() || number::is_time(cell) || number::word(cell, 10).is_some();
+    let splits_into_values = |&delimiter: &u8| {
+        let mut cells = of(line, delimiter);
+        let is_split = cells.len() > 1;
+        cells.retain(|cell| !cell.is_empty());
+        let values = cells.iter().filter(|cell| is_value(cell)).count();
+        let ends_in_level = cells.last().is_some_and(|cell| matches!(*cell, b"0" | b"1"));
+        is_split
+            && cells.first().is_some_and(|cell| is_value(cell))
+            && if b": ".contains(&delimiter) {
+                values == cells.len() && ends_in_level
+            } else {
+                2 * values >= cells.len()
+            }
+    };
+    let is_lone_level = |&delimiter: &u8| matches!(of(line, delimiter)[..], [cell] if level(cell).is_some());
+    DELIMITERS.into_iter().find(splits_into_values).or_else(|| b",;".iter().copied().find(is_lone_level))
+}
+
+pub fn is_blank(line: &[u8]) -> bool {
+    line.iter().all(|byte| byte.is_ascii_whitespace() || b",;|\"\x1A".contains(byte))
+}
+
+/// Whether a line opens with a comment mark, which in sigrok's files is the user's choice.
+pub fn is_comment(line: &[u8]) -> bool {
+    line.iter().find(|&&byte| !byte.is_ascii_whitespace() && byte != b'"').is_some_and(|mark| b";#%!*/@".contains(mark))
+}
+
+/// Whether a line is one that sigrok-cli prints among the rows: `META ...`, `FRAME-END` or `A0: 3.3 V DC`.
+pub fn is_chatter(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    let is_reading = memchr::memmem::find(line, b": ").is_some() && (line.ends_with(b"V DC") || line.ends_with(b" V"));
+    line.starts_with(b"META ") || line.starts_with(b"FRAME-") || is_reading
+}

@@ -1,0 +1,72 @@
+//! The kinds of capture file.
+
+use std::{fmt, str::FromStr};
+
+use crate::{Error, error::error};
+
+/// A kind of capture file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A sigrok or PulseView session, `.sr`.
+    Sigrok,
+    /// A value change dump.
+    Vcd,
+    /// A table of levels, from any analyzer.
+    Csv,
+    /// Samples with no header.
+    Raw,
+    /// A Saleae Logic 2 session, `.sal`.
+    Saleae,
+    /// A Saleae Logic 2 binary export, `digital_N.bin`.
+    SaleaeBinary,
+    /// A Saleae Logic 1 binary export with a sample number and a word for each change.
+    Logic1Changes,
+    /// A DSView session, `.dsl`.
+    DsView,
+}
+
+impl Format {
+    /// Every format, for help texts.
+    pub const ALL: &[Self] = &[
+        Self::Sigrok,
+        Self::Vcd,
+        Self::Csv,
+        Self::Raw,
+        Self::Saleae,
+        Self::SaleaeBinary,
+        Self::Logic1Changes,
+        Self::DsView,
+    ];
+
+    /// The name that [`FromStr`] takes and [`fmt::Display`] gives.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sigrok => "sr",
+            Self::Vcd => "vcd",
+            Self::Csv => "csv",
+            Self::Raw => "raw",
+            Self::Saleae => "sal",
+            Self::SaleaeBinary => "saleae-bin",
+            Self::Logic1Changes => "logic1-changes",
+            Self::DsView => "dsl",
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|format| format.name()).collect();
+            error!("unknown format {name:?}; the formats are {}", names.join(", "))
+        })
+    }
+}

@@ -1,0 +1,26 @@
+//! Sizes beyond which input is refused, so that no file can exhaust memory. `docs/inputs.md` lists them.
+
+/// Bytes in a CSV line, a VCD token or a VCD header command.
+pub const LINE: usize = 1 << 20;
+/// Lines before the first row of a CSV file.
+pub const PREAMBLE_LINES: usize = 1000;
+/// Columns of a CSV file.
+pub const COLUMNS: usize = 4096;
+/// Bytes in the description inside an archive.
+pub const METADATA: usize = 1 << 20;
+/// Members of an archive.
+pub const MEMBERS: usize = 200_000;
+/// Bytes of an archive that has to be copied from a pipe to a temporary file.
+pub const SPOOL: u64 = 8 << 30;
+/// Layers of compression around a capture.
+pub const WRAPPERS: usize = 3;
+/// Bytes in a sample.
+pub const UNIT_SIZE: usize = 128;
+/// Variables in a VCD, and channels made from them.
+pub const VARIABLES: usize = 100_000;
+/// Bytes in all the identifiers, names and scopes of a VCD.
+pub const NAME_BYTES: usize = 12 << 20;
+/// Scopes inside each other in a VCD.
+pub const SCOPE_DEPTH: usize = 256;
+/// Samples in an `.sr` file that is being written.
+pub const WRITTEN_SAMPLES: u64 = 1 << 37;

@@ -1,0 +1,172 @@
+//! Opens a file or a stream, takes off its wrapping, and hands it to the reader of its format.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+use flate2::read::MultiGzDecoder;
+
+use crate::{
+    Capture, Error, Format, OpenOptions,
+    archive::Archive,
+    csv,
+    error::{error, fail},
+    input::{Input, Progress},
+    limits, raw,
+    recognise::{self, Signature},
+    sigrok,
+    text::{self, Recoder},
+    vcd,
+};
+
+/// Opens a capture file, recognising its format by content.
+///
+/// A folder is read as a Saleae Logic 2 binary export.
+pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture, Error> {
+    let opener = Opener::new(options, path)?;
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return opener.stream(Input::new(file, None), None);
+    }
+    let progress = Progress::new(metadata.len());
+    opener.stream(Input::new(progress.counting(file.try_clone()?), Some(progress)), Some(file))
+}
+
+/// Opens a capture on a pipe. An archive is first copied to a temporary file, since its index comes last.
+pub fn open_stream(input: Box<dyn Read + Send>, options: &OpenOptions) -> Result<Capture, Error> {
+    Opener::new(options, Path::new(""))?.stream(Input::new(input, None), None)
+}
+
+#[derive(Clone, Copy)]
+struct Opener<'a> {
+    options: &'a OpenOptions,
+    /// Only consulted for what content cannot tell.
+    path: &'a Path,
+    wrappers: usize,
+}
+
+impl<'a> Opener<'a> {
+    fn new(options: &'a OpenOptions, path: &'a Path) -> Result<Self, Error> {
+        if let Some(rate) = options.sample_rate.filter(|&rate| !text::is_rate(rate)) {
+            fail!("{rate} is no sample rate; give --samplerate a value such as 4MHz");
+        }
+        if let Some(size) = options.unit_size.filter(|size| !(1..=limits::UNIT_SIZE).contains(size)) {
+            fail!("a sample cannot have {size} bytes; give --unitsize from 1 to {}", limits::UNIT_SIZE);
+        }
+        Ok(Self { options, path, wrappers: 0 })
+    }
+
+    fn unwrapped(self) -> Result<Self, Error> {
+        if self.wrappers == limits::WRAPPERS {
+            fail!("the file is compressed more than {} times over; unpack it first", limits::WRAPPERS);
+        }
+        Ok(Self { wrappers: self.wrappers + 1, ..self })
+    }
+
+    /// `file` is the same data as `input`, where that can be read in any order.
+    fn stream(self, mut input: Input, file: Option<File>) -> Result<Capture, Error> {
+        if input.peek(1)?.is_empty() {
+            fail!("the file is empty");
+        }
+        match (recognise::signature(&mut input)?, self.options.format) {
+            (Some(Signature::Gzip), _) => self.unwrapped()?.stream(input.through(MultiGzDecoder::new), None),
+            (_, Some(Format::Raw)) => raw::open(input, self.options),
+            (Some(Signature::Zip), _) => self.archive(&Archive::open(file.map_or_else(|| spool(input), Ok)?)?),
+            (Some(Signature::Foreign(what)), _) => fail!("this is not a capture but {what}"),
+            (None, None | Some(Format::Vcd | Format::Csv)) => self.unsigned(input),
+            (_, format) => Err(mismatch(format)),
+        }
+    }
+
+    fn archive(self, archive: &Archive) -> Result<Capture, Error> {
+        let format = if archive.find("metadata").is_some() {
+            Format::Sigrok
+        } else {
+            return self.wrapping_archive(archive);
+        };
+        match format {
+            _ if self.options.format.is_some_and(|wanted| wanted != format) => Err(mismatch(self.options.format)),
+            _ => sigrok::open(archive, self.options),
+        }
+    }
+
+    /// Reads a ZIP that only serves to compress one capture.
+    fn wrapping_archive(self, archive: &Archive) -> Result<Capture, Error> {
+        if archive.find("[Content_Types].xml").or(archive.find("mimetype")).is_some() {
+            fail!("this is not a capture but a spreadsheet or other office document; save it as CSV");
+        }
+        archive.check_whole()?;
+        let mut files = archive.members().filter(|member| !member.name.starts_with("__MACOSX/"));
+        let (Some(member), None) = (files.next(), files.next()) else {
+            fail!("this ZIP archive is no sigrok, Saleae or DSView session; unpack it and give one capture from it");
+        };
+        let progress = Progress::new(member.packed_size);
+        let input = Input::new(archive.reader(member, Some(progress.clone()))?, Some(progress));
+        Opener { path: Path::new(&*member.name), ..self.unwrapped()? }.stream(input, None)
+    }
+
+    /// Reads input that has no signature: text, or else raw samples.
+    fn unsigned(self, mut input: Input) -> Result<Capture, Error> {
+        if let Some(encoding) = recognise::utf16(&mut input)? {
+            input = input.through(|bytes| Recoder::new(bytes, encoding));
+        }
+        if self.options.format.is_none() && !input.data().starts_with(b"META ") && !recognise::plain_text(&mut input)? {
+            return self.unrecognised(input);
+        }
+        let line_end = recognise::line_end(&mut input)?;
+        input.count_lines(line_end);
+        if input.data().starts_with("\u{FEFF}".as_bytes()) {
+            input.consume(3);
+        }
+        let meta_rate = recognise::meta_rate(&mut input)?;
+        match self.options.format {
+            Some(Format::Vcd) => vcd::open(input, self.options),
+            None if recognise::vcd(&mut input)? => vcd::open(input, self.options),
+            None if meta_rate.is_some() && !recognise::plain_text(&mut input)? => {
+                raw::open(input, &OpenOptions { sample_rate: self.options.sample_rate.or(meta_rate), ..*self.options })
+            }
+            _ => csv::open(input, meta_rate, self.options),
+        }
+    }
+
+    fn unrecognised(self, input: Input) -> Result<Capture, Error> {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
+        match extension {
+            "logicdata" => fail!("Saleae Logic 1 sessions are undocumented; export the capture as CSV or VCD"),
+            "kvdat" => fail!("KingstVIS sessions are undocumented; export the capture as CSV"),
+            "sr" | "sal" | "dsl" if self.options.unit_size.is_none() => fail!(
+                "byte 0: a .{extension} file is a ZIP archive, and this is not; copy or save it again, \
+                 or for raw samples give --input-format raw and --samplerate"
+            ),
+            "bin" | "raw" => raw::open(input, self.options),
+            _ if self.options.sample_rate.is_some() || self.options.unit_size.is_some() => {
+                raw::open(input, self.options)
+            }
+            _ => fail!(
+                "not a known kind of capture (.sr, VCD, CSV, .sal, .dsl, Saleae binary); \
+                 if it holds raw samples, give --samplerate or --input-format raw"
+            ),
+        }
+    }
+}
+
+fn mismatch(wanted: Option<Format>) -> Error {
+    let wanted = wanted.map_or("known", Format::name);
+    error!("the file is not in the {wanted} format; leave out --input-format to have it recognised")
+}
+
+fn spool(input: Input) -> Result<File, Error> {
+    let copy = || -> io::Result<_> {
+        let mut file = tempfile::tempfile()?;
+        Ok((io::copy(&mut input.into_reader().take(limits::SPOOL), &mut file)?, file))
+    };
+    match copy() {
+        Ok((limits::SPOOL, _)) => fail!("the archive is over {} GiB; give it as a plain file", limits::SPOOL >> 30),
+        Ok((_, file)) => Ok(file),
+        Err(error) => fail!("cannot copy the archive to a temporary file: {error}; give it as a plain file"),
+    }
+}
