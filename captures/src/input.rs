@@ -8,6 +8,8 @@ use std::{
     },
 };
 
+use nom::IResult;
+
 use crate::{
     Error,
     error::{error, fail},
@@ -16,6 +18,8 @@ use crate::{
 
 /// Large enough that system calls and the inflater's window copy vanish, small enough to stay in the cache.
 const WINDOW: usize = 256 << 10;
+/// For readers that keep a window open on each channel.
+const NARROW_WINDOW: usize = 32 << 10;
 
 /// Bytes read from a file, out of a known total. Clones share the count.
 #[derive(Clone)]
@@ -74,6 +78,10 @@ impl Input {
     /// Input without `progress` is taken to be a pipe, on which a read may wait for a long time.
     pub fn new(reader: impl Read + Send + 'static, progress: Option<Progress>) -> Self {
         Self::with_window(Box::new(reader), progress, WINDOW)
+    }
+
+    pub fn narrow(reader: impl Read + Send + 'static, progress: Option<Progress>) -> Self {
+        Self::with_window(Box::new(reader), progress, NARROW_WINDOW)
     }
 
     fn with_window(reader: Box<dyn Read + Send>, progress: Option<Progress>, size: usize) -> Self {
@@ -188,6 +196,37 @@ impl Input {
         Ok(self.data())
     }
 
+    /// Consumes a binary record of at most `longest` bytes.
+    #[inline]
+    pub fn record<T>(&mut self, longest: usize, parse: impl Fn(&[u8]) -> IResult<&[u8], T>) -> Result<T, Error> {
+        loop {
+            let data = self.data();
+            if let Ok((rest, record)) = parse(data) {
+                self.consume(data.len() - rest.len());
+                return Ok(record);
+            }
+            if data.len() >= longest {
+                fail!("{}: the data is damaged; copy or save the file again", self.position(0));
+            }
+            self.fill_or_fail()?;
+        }
+    }
+
+    /// Consumes everything before `offset`.
+    pub fn skip_to(&mut self, offset: u64) -> Result<(), Error> {
+        loop {
+            self.consume(offset.saturating_sub(self.offset()).min(self.data().len() as u64) as usize);
+            if self.offset() >= offset {
+                return Ok(());
+            }
+            self.fill_or_fail()?;
+        }
+    }
+
+    fn fill_or_fail(&mut self) -> Result<(), Error> {
+        if self.fill()? { Ok(()) } else { Err(self.describe(io::ErrorKind::UnexpectedEof.into())) }
+    }
+
     /// The length, with its end, of the line at `from` in the data, if all of it has arrived.
     #[inline]
     pub fn line_length(&self, from: usize) -> Option<usize> {
@@ -211,6 +250,11 @@ impl Input {
 
     fn lines_before(&self, index: usize) -> u64 {
         self.line_end.map_or(0, |end| memchr::memchr_iter(end, &self.buffer[..self.start + index]).count() as u64)
+    }
+
+    /// A handle on the progress of the file underneath.
+    pub fn shared_progress(&self) -> Option<Progress> {
+        self.progress.clone()
     }
 
     /// Where `index` in the data is, for a message: `line 7` or `byte 512`.

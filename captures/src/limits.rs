@@ -24,3 +24,5 @@ pub const NAME_BYTES: usize = 12 << 20;
 pub const SCOPE_DEPTH: usize = 256;
 /// Samples in an `.sr` file that is being written.
 pub const WRITTEN_SAMPLES: u64 = 1 << 37;
+/// Channel files in the folder of a Logic 2 binary export, and channels in a Logic 2 session.
+pub const SALEAE_CHANNELS: usize = 128;

@@ -11,12 +11,12 @@ use flate2::read::MultiGzDecoder;
 use crate::{
     Capture, Error, Format, OpenOptions,
     archive::Archive,
-    csv,
+    csv, dsview,
     error::{error, fail},
     input::{Input, Progress},
     limits, raw,
     recognise::{self, Signature},
-    sigrok,
+    saleae, sigrok,
     text::{self, Recoder},
     vcd,
 };
@@ -26,6 +26,9 @@ use crate::{
 /// A folder is read as a Saleae Logic 2 binary export.
 pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture, Error> {
     let opener = Opener::new(options, path)?;
+    if path.is_dir() {
+        return saleae::export::open_folder(path, options);
+    }
     let file = File::open(path)?;
     let metadata = file.metadata()?;
     if !metadata.is_file() {
@@ -74,6 +77,10 @@ impl<'a> Opener<'a> {
         match (recognise::signature(&mut input)?, self.options.format) {
             (Some(Signature::Gzip), _) => self.unwrapped()?.stream(input.through(MultiGzDecoder::new), None),
             (_, Some(Format::Raw)) => raw::open(input, self.options),
+            (_, Some(Format::Logic1Changes)) => saleae::logic1::open(input, self.options),
+            (Some(Signature::Saleae), None | Some(Format::SaleaeBinary)) => {
+                saleae::export::open_one(input, self.path, self.options)
+            }
             (Some(Signature::Zip), _) => self.archive(&Archive::open(file.map_or_else(|| spool(input), Ok)?)?),
             (Some(Signature::Foreign(what)), _) => fail!("this is not a capture but {what}"),
             (None, None | Some(Format::Vcd | Format::Csv)) => self.unsigned(input),
@@ -82,15 +89,20 @@ impl<'a> Opener<'a> {
     }
 
     fn archive(self, archive: &Archive) -> Result<Capture, Error> {
-        let format = if archive.find("metadata").is_some() {
-            Format::Sigrok
+        let has = |name| archive.find(name).is_some();
+        let (format, open): (_, fn(&Archive, &OpenOptions) -> _) = if has("metadata") {
+            (Format::Sigrok, sigrok::open)
+        } else if has("header") {
+            (Format::DsView, dsview::open)
+        } else if saleae::session::is_in(archive) {
+            (Format::Saleae, saleae::session::open)
         } else {
             return self.wrapping_archive(archive);
         };
-        match format {
-            _ if self.options.format.is_some_and(|wanted| wanted != format) => Err(mismatch(self.options.format)),
-            _ => sigrok::open(archive, self.options),
+        if self.options.format.is_some_and(|wanted| wanted != format) {
+            return Err(mismatch(self.options.format));
         }
+        open(archive, self.options)
     }
 
     /// Reads a ZIP that only serves to compress one capture.

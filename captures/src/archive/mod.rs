@@ -6,6 +6,7 @@ mod salvage;
 use std::{
     fs::File,
     io::{self, BufReader, Read, Seek, SeekFrom},
+    ops::Range,
     sync::{Arc, Mutex, PoisonError},
 };
 
@@ -120,12 +121,12 @@ impl Archive {
         Ok(text::decode(&bytes).trim_start_matches('\u{FEFF}').to_owned())
     }
 
-    /// The members `<prefix><first>`, `<prefix><first + 1>` and so on, as one stream.
-    pub fn series(&self, prefix: &str, first: u64, progress: Progress) -> Series {
+    /// The members `<prefix><number>` as one stream: those that are `expected`, and any with higher numbers.
+    pub fn series(&self, prefix: &str, expected: Range<u64>, progress: Progress) -> Series {
         let number = |member: &Member| member.name.strip_prefix(prefix)?.parse::<u64>().ok();
-        let last = self.members().filter_map(number).max().unwrap_or(first);
+        let last = self.members().filter_map(number).fold(expected.start.max(expected.end.saturating_sub(1)), u64::max);
         let prefix = prefix.to_owned();
-        self.joined((first..=last).map(move |number| format!("{prefix}{number}")), progress)
+        self.joined((expected.start..=last).map(move |number| format!("{prefix}{number}")), progress)
     }
 
     /// The named members as one stream.

@@ -44,7 +44,7 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Capture, Error> 
     let progress = Progress::new(archive.packed_size(&base_name));
     let samples = match archive.find(&base_name) {
         Some(_) => archive.joined(std::iter::once(base_name), progress.clone()),
-        None => archive.series(&format!("{base_name}-"), 1, progress.clone()),
+        None => archive.series(&format!("{base_name}-"), 1..2, progress.clone()),
     };
     Ok(Capture::new(info, move |selection| {
         let bits: Vec<usize> = selection.iter().map(|&index| bits[index]).collect();
