@@ -61,7 +61,7 @@ pub struct Archive {
     file: SharedFile,
     /// Sorted by name.
     members: Arc<Vec<Member>>,
-    /// Where the members stop, in an archive that has lost its index.
+    /// Where members may have been lost, in an archive whose index is missing or wrong.
     broken_at: Option<u64>,
 }
 
@@ -71,7 +71,11 @@ impl Archive {
         let length = file.metadata()?.len();
         let file = SharedFile(Arc::new(Mutex::new(file)));
         let (mut members, broken_at) = match index {
-            Ok(members) => (members, None),
+            Ok(mut members) => {
+                members.sort_by_key(|member| member.header_start);
+                let disagreement = salvage::first_disagreement(&file, &members);
+                (members, disagreement)
+            }
             Err(_) => salvage::walk(&file).map(|(members, end)| (members, Some(end.min(length))))?,
         };
         if members.len() > limits::MEMBERS {

@@ -1,4 +1,4 @@
-//! Finds the members of an archive that has lost its index, by the header in front of each.
+//! The header in front of each member, by which the index is checked, or replaced if it is lost.
 
 use std::io;
 
@@ -8,7 +8,7 @@ use nom::{
     number::complete::{le_u16, le_u32},
 };
 
-use super::{Member, MemberReader, Packing, SharedFile, member_name};
+use super::{Member, MemberReader, NAME_LENGTH, Packing, SharedFile, member_name};
 use crate::{Error, limits};
 
 const SIGNATURE: &[u8] = b"PK\x03\x04";
@@ -23,7 +23,7 @@ pub struct LocalHeader {
     method: u16,
     checksum: u32,
     packed_size: u32,
-    name_length: u16,
+    name: Box<str>,
     /// Where the member's data starts in the archive.
     pub data_start: u64,
 }
@@ -33,13 +33,14 @@ impl LocalHeader {
 
     pub fn read(file: &SharedFile, offset: u64) -> Option<Self> {
         let mut bytes = Vec::new();
-        file.read_at(offset, Self::LENGTH, &mut bytes).ok()?;
+        file.read_at(offset, Self::LENGTH + NAME_LENGTH, &mut bytes).ok()?;
         let skip = |count: usize| take(count);
         let fields: IResult<&[u8], _> =
             (tag(SIGNATURE), skip(2), le_u16, le_u16, skip(4), le_u32, le_u32, skip(4), le_u16, le_u16).parse(&bytes);
-        let (_, (_, _, flags, method, _, checksum, packed_size, _, name_length, extra_length)) = fields.ok()?;
+        let (rest, (_, _, flags, method, _, checksum, packed_size, _, name_length, extra_length)) = fields.ok()?;
         let data_start = offset + Self::LENGTH as u64 + u64::from(name_length) + u64::from(extra_length);
-        Some(Self { flags, method, checksum, packed_size, name_length, data_start })
+        let name = member_name(rest.get(..NAME_LENGTH.min(name_length.into()))?);
+        Some(Self { flags, method, checksum, packed_size, name, data_start })
     }
 }
 
@@ -47,7 +48,6 @@ impl LocalHeader {
 pub fn walk(file: &SharedFile) -> Result<(Vec<Member>, u64), Error> {
     let (mut members, mut offset, mut bytes) = (Vec::new(), 0, Vec::new());
     while let Some(header) = LocalHeader::read(file, offset).filter(|_| members.len() <= limits::MEMBERS) {
-        file.read_at(offset + LocalHeader::LENGTH as u64, header.name_length.into(), &mut bytes)?;
         let packing = match (header.flags & ENCRYPTED, header.method) {
             (0, 0) => Packing::Stored,
             (0, 8) => Packing::Deflated,
@@ -55,11 +55,11 @@ pub fn walk(file: &SharedFile) -> Result<(Vec<Member>, u64), Error> {
         };
         let has_trailer = header.flags & HAS_TRAILER != 0;
         let is_sized = !has_trailer && header.packed_size != u32::MAX;
-        if bytes.len() < header.name_length.into() || !is_sized && packing != Packing::Deflated {
+        if !is_sized && packing != Packing::Deflated {
             break;
         }
         let member = Member {
-            name: member_name(&bytes),
+            name: header.name,
             packed_size: if is_sized { header.packed_size.into() } else { u64::MAX },
             header_start: offset,
             packing,
@@ -81,4 +81,23 @@ pub fn walk(file: &SharedFile) -> Result<(Vec<Member>, u64), Error> {
         }
     }
     Ok((members, offset))
+}
+
+/// Where an index, in order of offset, first misnames a member or misses one. No checksum covers an index.
+pub fn first_disagreement(file: &SharedFile, members: &[Member]) -> Option<u64> {
+    let mut bytes = Vec::new();
+    members.iter().enumerate().find_map(|(index, member)| {
+        let Some(header) = LocalHeader::read(file, member.header_start).filter(|header| header.name == member.name)
+        else {
+            return Some(member.header_start);
+        };
+        let end = header.data_start.saturating_add(member.packed_size);
+        let listed_next = members.get(index + 1).map(|next| next.header_start);
+        if listed_next == Some(end) {
+            return None;
+        }
+        file.read_at(end, TRAILER + SIGNATURE.len(), &mut bytes).ok()?;
+        let next = end + memchr::memmem::find(&bytes, SIGNATURE)? as u64;
+        (listed_next != Some(next)).then_some(next)
+    })
 }

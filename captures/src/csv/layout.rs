@@ -44,17 +44,19 @@ struct Column<'a> {
 }
 
 impl Column<'_> {
-    /// One odd cell after the first is damage, to be reported when its row is read, and not another kind of column.
+    /// After a first level, words or one odd number are damage, to be reported when their row is read.
     fn is_logic(&self) -> bool {
         let is_level = |cell: &[u8]| cells::level(cell).is_some();
+        let numbers_rows = self.label.is_empty() && self.cells.starts_with(&[b"0", b"1", b"2"]);
         self.label.eq_ignore_ascii_case("logic")
-            || self.cells.first().is_some_and(|cell| is_level(cell))
-                && self.cells.iter().filter(|cell| !is_level(cell)).count() < 2
+            || !numbers_rows
+                && self.cells.first().is_some_and(|cell| is_level(cell))
+                && self.cells.iter().filter(|cell| !is_level(cell) && Number::parse(cell).is_some()).count() < 2
     }
 
     /// Whether it has no heading of time, yet rises as only time does.
     fn rises(&self) -> bool {
-        let time = |cell: &&[u8]| Number::parse(cell).map_or_else(|| number::date(cell), |time| time.picoseconds(6));
+        let time = |cell: &&[u8]| Number::parse(cell).map_or_else(|| number::date(cell), |time| time.picoseconds(0));
         let times: Vec<i128> = self.cells.iter().map_while(time).collect();
         let is_only_levels = self.cells.iter().take(times.len()).all(|cell| cells::level(cell).is_some());
         !is_only_levels && (times.len() < 3 || times[0] < times[1] && times[1] <= times[2])

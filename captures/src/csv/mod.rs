@@ -17,7 +17,7 @@ use crate::{Capture, CaptureInfo, Error, Format, OpenOptions, input::Input};
 /// `meta_rate` is from a `META` line that has already been taken off the input.
 pub fn open(mut input: Input, meta_rate: Option<f64>, options: &OpenOptions) -> Result<Capture, Error> {
     let preamble = Preamble::read(&mut input, meta_rate)?;
-    let first_rows = preamble.first_rows(&mut input)?;
+    let first_rows = preamble.first_rows(&mut input);
     let mut notes = Vec::new();
     let layout =
         Layout::infer(preamble, &first_rows, options, &mut notes).map_err(|error| error.at(input.position(0)))?;

@@ -10,9 +10,9 @@ use nom::{
 use super::{cells, clock::Heading};
 use crate::{Error, error::fail, input::Input, limits, text};
 
-/// Rows that are looked at to tell what the columns are, and how many of them are waited for on a pipe.
+/// Rows that are looked at to tell what the columns are. On a pipe, more may be long in coming.
 const FIRST_ROWS: usize = 64;
-const AWAITED_ROWS: usize = 3;
+const FIRST_ROWS_OF_PIPE: usize = 3;
 
 /// How tables of decoded traffic begin, in lower case and with only letters kept.
 const DECODED_HEADINGS: [&str; 6] = [
@@ -143,25 +143,20 @@ impl Preamble {
     }
 
     /// The cells of the first rows, which stay in the input. Damage is left for the reader of rows to report.
-    pub fn first_rows(&self, input: &mut Input) -> Result<Vec<Vec<Vec<u8>>>, Error> {
-        let (mut rows, mut from, mut total_cells) = (Vec::new(), 0, 0);
-        while rows.len() < FIRST_ROWS && total_cells < FIRST_ROWS * limits::COLUMNS {
-            let length = match rows.len() {
-                0 => input.await_line(from)?,
-                count if count < AWAITED_ROWS || !input.is_pipe() => input.await_line(from).unwrap_or(None),
-                _ => input.line_length(from),
-            };
-            let Some(length) = length else { break };
+    pub fn first_rows(&self, input: &mut Input) -> Vec<Vec<Vec<u8>>> {
+        let (mut rows, mut from) = (Vec::new(), 0);
+        while rows.len() < if input.is_pipe() { FIRST_ROWS_OF_PIPE } else { FIRST_ROWS }
+            && let Ok(Some(length)) = input.await_line(from)
+        {
             let line = &input.data()[from..from + length];
             let is_row = !cells::is_blank(line) && !cells::is_comment(line) && !cells::is_chatter(line);
             if rows.is_empty() || is_row && line.trim_ascii_end() != self.label_line {
                 let cells = cells::of(line, self.delimiter);
-                total_cells += cells.len();
                 rows.push(cells.into_iter().take(limits::COLUMNS + 1).map(<[u8]>::to_vec).collect());
             }
             from += length;
         }
-        Ok(rows)
+        rows
     }
 }
 

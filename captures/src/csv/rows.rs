@@ -142,8 +142,9 @@ impl Rows {
                         Some(Level::Low) => levels &= !mask,
                         Some(Level::High) => levels |= mask,
                         Some(Level::Unknown) => {}
+                        None if *mask == 0 => {}
                         None => fail!(
-                            "channel {} holds {}, not 0 or 1; mend the cell, or remove the column if it is not logic",
+                            "channel {} holds {}, not 0 or 1; mend the cell, or choose other channels with --bus",
                             quoted(&channel.name),
                             quoted(cell(column))
                         ),

@@ -33,6 +33,7 @@ fn drive(character: u8) -> Option<Drive> {
     }
 }
 
+#[expect(clippy::struct_excessive_bools, reason = "the flags are independent")]
 pub struct Body {
     input: Input,
     signals: Signals,
@@ -45,6 +46,8 @@ pub struct Body {
     has_begun: bool,
     in_comment: bool,
     has_merged_stamps: bool,
+    /// False until what arrived with the header has been read.
+    is_starved: bool,
 }
 
 #[inline]
@@ -65,11 +68,14 @@ impl Body {
             has_begun: false,
             in_comment: false,
             has_merged_stamps: false,
+            is_starved: false,
         }
     }
 
     fn read(&mut self, block: &mut Block) -> Result<bool, Error> {
-        self.input.fill()?;
+        if std::mem::replace(&mut self.is_starved, true) {
+            self.input.fill()?;
+        }
         loop {
             if self.has_begun && !self.in_comment {
                 self.common_tokens(block);
