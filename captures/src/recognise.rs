@@ -82,17 +82,23 @@ fn narrowed(head: &[u8], encoding: &'static Encoding) -> Vec<u8> {
     head.as_chunks().0.iter().map(|&pair| u8::try_from(unit(pair)).unwrap_or(0xFF)).collect()
 }
 
-fn is_text(head: &[u8]) -> bool {
-    let has = |bytes: &[u8]| head.iter().any(|byte| bytes.contains(byte));
-    let variety = (b'!'..=b'~').filter(|byte| head.contains(byte)).count();
-    !head.iter().copied().any(is_control)
-        && head.iter().any(u8::is_ascii_alphanumeric)
-        && (has(b"\r\n") || has(b"$,;\t") && variety >= 8)
+/// Whether `bytes` are more kinds of character than the few lines of a bus would make by chance.
+fn is_varied(bytes: &[u8]) -> bool {
+    (b'!'..=b'~').filter(|byte| bytes.contains(byte)).count() >= 8
 }
 
-/// Whether the input is text, in ASCII or a superset of it.
+fn is_text(head: &[u8]) -> bool {
+    let has = |bytes: &[u8]| head.iter().any(|byte| bytes.contains(byte));
+    !head.iter().copied().any(is_control)
+        && head.iter().any(u8::is_ascii_alphanumeric)
+        && (has(b"\r\n") || has(b"$,;\t") && is_varied(head))
+}
+
+/// Whether the input is text, in ASCII or a superset of it. One convincing line is enough, whatever damage follows.
 pub fn plain_text(input: &mut Input) -> Result<bool, Error> {
-    Ok(is_text(head(input)?))
+    let head = head(input)?;
+    let first_line = head.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    Ok(is_text(head) || is_text(first_line) && is_varied(first_line) && first_line.is_ascii())
 }
 
 /// The kind of UTF-16 that the input is, with or without a byte-order mark.

@@ -13,6 +13,10 @@ use nom::{
     combinator::{all_consuming, opt, recognize},
 };
 
+/// The note for names that [`decode`] had to guess at.
+pub const GUESSED_ENCODING: &str =
+    "names are not UTF-8 and were read as Windows-1252; if they look wrong, give channels by number";
+
 /// Reads UTF-8, or failing that the Western Windows code page, in which every byte means something.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)

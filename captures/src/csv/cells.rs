@@ -107,6 +107,12 @@ pub fn is_comment(line: &[u8]) -> bool {
     line.iter().find(|&&byte| !byte.is_ascii_whitespace() && byte != b'"').is_some_and(|mark| b";#%!*/@".contains(mark))
 }
 
+/// Whether a line that is no row has the `width` and the last cell of one. `#N/A,1,0` is damage and not a comment.
+pub fn resembles_row(line: &[u8], delimiter: u8, width: usize) -> bool {
+    let cells = of(line, delimiter);
+    cells.len() == width && cells.last().is_some_and(|cell| level(cell).is_some() || cell.starts_with(b"#N/A"))
+}
+
 /// Whether a line is one that sigrok-cli prints among the rows: `META ...`, `FRAME-END` or `A0: 3.3 V DC`.
 pub fn is_chatter(line: &[u8]) -> bool {
     let line = line.trim_ascii();

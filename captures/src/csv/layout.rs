@@ -44,14 +44,17 @@ struct Column<'a> {
 }
 
 impl Column<'_> {
-    /// After a first level, words or one odd number are damage, to be reported when their row is read.
+    /// Among levels, a word or one later number is damage, to be reported when its row is read.
     fn is_logic(&self) -> bool {
-        let is_level = |cell: &[u8]| cells::level(cell).is_some();
-        let numbers_rows = self.label.is_empty() && self.cells.starts_with(&[b"0", b"1", b"2"]);
-        self.label.eq_ignore_ascii_case("logic")
-            || !numbers_rows
-                && self.cells.first().is_some_and(|cell| is_level(cell))
-                && self.cells.iter().filter(|cell| !is_level(cell) && Number::parse(cell).is_some()).count() < 2
+        let is_level = |cell: &&[u8]| cells::level(cell).is_some();
+        let is_other_number = |cell: &&[u8]| !is_level(cell) && Number::parse(cell).is_some();
+        let holds_levels = match &self.cells[..] {
+            [b"0", b"1", b"2", ..] if self.label.is_empty() => false,
+            [first, rest @ ..] if is_level(first) => rest.iter().filter(|cell| is_other_number(cell)).count() < 2,
+            [first, rest @ ..] => !is_other_number(first) && !rest.is_empty() && rest.iter().all(is_level),
+            [] => false,
+        };
+        holds_levels || self.label.eq_ignore_ascii_case("logic")
     }
 
     /// Whether it has no heading of time, yet rises as only time does.
@@ -124,7 +127,8 @@ fn whole_rows(rows: &[Vec<Vec<u8>>], width: usize, has_split_times: bool) -> Res
         row[0].extend([b'.'].iter().chain(&fraction));
     }
     if let Some(count) = rows.first().map(Vec::len).filter(|&count| count != width) {
-        fail!("the row has {count} cells under {width} headings; if times have a decimal comma, save with semicolons");
+        let cure = if count > width { "if times have a decimal comma, save with semicolons" } else { "fill them in" };
+        fail!("the row has {count} cells under {width} headings; {cure}");
     }
     rows.retain(|row| row.len() == width);
     Ok(rows)

@@ -12,13 +12,13 @@ mod rows;
 mod shape;
 
 use self::{layout::Layout, preamble::Preamble, rows::Rows};
-use crate::{Capture, CaptureInfo, Error, Format, OpenOptions, input::Input};
+use crate::{Capture, CaptureInfo, Error, Format, OpenOptions, input::Input, text};
 
 /// `meta_rate` is from a `META` line that has already been taken off the input.
 pub fn open(mut input: Input, meta_rate: Option<f64>, options: &OpenOptions) -> Result<Capture, Error> {
     let preamble = Preamble::read(&mut input, meta_rate)?;
     let first_rows = preamble.first_rows(&mut input);
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(preamble.has_guessed_encoding.then(|| text::GUESSED_ENCODING.into()));
     let layout =
         Layout::infer(preamble, &first_rows, options, &mut notes).map_err(|error| error.at(input.position(0)))?;
     let info = CaptureInfo::new(Format::Csv, layout.channels.clone(), layout.timebase);

@@ -180,12 +180,9 @@ impl Rows {
     /// Whether a line that [`Self::any_row`] refused is harmless.
     fn is_no_row(&self, length: usize) -> bool {
         let line = &self.input.data()[..length];
-        // A spreadsheet's `#N/A` starts like a comment, but goes on like a row.
-        let ends_in_level = self.cells.last().is_some_and(|cell| cells::level(&line[cell.clone()]).is_some());
-        let is_damaged_row = ends_in_level && self.cells.len() == self.layout.width || line.starts_with(b"#N/A");
         cells::is_blank(line)
             || cells::is_chatter(line)
-            || cells::is_comment(line) && !is_damaged_row
+            || cells::is_comment(line) && !cells::resembles_row(line, self.layout.delimiter, self.layout.width)
             || line.trim_ascii_end() == self.layout.label_line
     }
 

@@ -1,5 +1,7 @@
 //! The declarations at the start of a VCD.
 
+use std::borrow::Cow;
+
 use lcdscope_decoder::Channel;
 use nom::{
     IResult, Parser,
@@ -50,7 +52,7 @@ impl Header {
     /// Reads up to the first value change.
     pub fn read(input: &mut Input) -> Result<Self, Error> {
         let mut header = Self::default();
-        let mut has_begun = false;
+        let (mut has_begun, mut has_guessed_encoding) = (false, false);
         loop {
             skip_space(input);
             if input.data().is_empty() && input.fill()? {
@@ -69,6 +71,7 @@ impl Header {
                         last = await_token(input, last.end)?;
                     }
                     let arguments = text::decode(&input.data()[word.end..last.start]);
+                    has_guessed_encoding |= keyword == b"$var" && matches!(arguments, Cow::Owned(_));
                     header.command(&keyword, arguments.trim()).map_err(|error| error.at(input.position(word.start)))?;
                     input.consume(last.end);
                     if keyword == b"$enddefinitions" {
@@ -88,6 +91,7 @@ impl Header {
         if let count @ 1.. = header.vectors_left_out {
             header.notes.push(format!("{count} vectors are too wide or too many, and were left out"));
         }
+        header.notes.extend(has_guessed_encoding.then(|| text::GUESSED_ENCODING.into()));
         Ok(header)
     }
 
@@ -186,7 +190,7 @@ fn timescale(arguments: &str) -> Result<f64, Error> {
 /// The rate in `Acquisition with 2/8 channels at 24 MHz`.
 fn acquisition_rate(comment: &str) -> Option<f64> {
     const LEAD: &str = "channels at";
-    let comment = comment.to_ascii_lowercase();
+    let comment = comment.to_ascii_lowercase().replace('\u{A0}', " ");
     let found: IResult<&str, _> = preceded(take_until("acquisition with"), take_until(LEAD)).parse(&comment);
     text::sample_rate(found.ok()?.0[LEAD.len()..].trim_start().lines().next()?)
 }

@@ -162,7 +162,8 @@ fn tables_as_people_save_them_read_like_clean_ones() {
 
 #[test]
 fn a_spreadsheet_may_split_and_quote_sigroks_comments() {
-    let reading = read("\"; Channels (2/8): SCL\"; SDA\n\"; Samplerate: 2,5 MHz\";\nlogic;logic\n1;1\n1;0\n1;0\n0;0\n");
+    let reading =
+        read("\"; Channels (2/8): SCL\"; SDA\n\"; Samplerate: 2,5\u{A0}MHz\";\nlogic;logic\n1;1\n1;0\n1;0\n0;0\n");
     assert_eq!((reading.names(), reading.rate()), (vec!["SCL".into(), "SDA".into()], Some(2.5e6)));
 }
 
@@ -188,6 +189,13 @@ fn one_number_for_all_channels_can_be_asked_for() {
 }
 
 #[test]
+fn a_guessed_code_page_is_noted() {
+    assert!(read(b"\xCA\xB1\xD6\xD3,B\n0,1\n").notes.contains("Windows-1252"));
+    assert!(read(b"$var wire 1 ! \xE9 $end\n$enddefinitions $end\n").notes.contains("Windows-1252"));
+    assert_eq!(read("\u{65F6}\u{949F},B\n0,1\n").notes, "");
+}
+
+#[test]
 fn rounded_times_are_noted() {
     assert!(read("Time [s],A\n0,1\n1.23E-05,0\n1.23E-05,1\n").notes.contains("line 4"));
 }
@@ -208,7 +216,12 @@ fn damage_gives_what_came_before_and_its_line() {
         let edges = fails(format!("Time [ps],A,B\n0,1,1\n10,1,0\n{row}\n30,1,1\n"), &["line 4", words]);
         assert_eq!(edges, [(0, 3), (10, 1)]);
     }
-    fails("Time [s],A,B\noops,1,1\n1,0,0\n", &["line 2", "expected a time"]);
+    for cell in ["oops", "#N/A", "**0**", "\x1B[1m0", "0\0"] {
+        fails(format!("Time [s],A,B\n{cell},1,1\n1,0,0\n"), &["line 2", "expected a time"]);
+        fails(format!("Time [s],A,B\n0,{cell},1\n1,0,0\n"), &["line 2", "\"A\" holds"]);
+        fails(format!("CLOCK,DATA\n{cell},1\n0,0\n"), &["line 2", "\"CLOCK\" holds"]);
+    }
+    fails("Time [s],A,B\n", &["no rows"]);
     fails("Time [s],A,B\n0,5,1,1\n", &["line 2", "decimal comma"]);
     fails("Time,A\n0,1\n5,0\n7,1\n".to_owned() + &"9,0\n".repeat(70) + "9.5,1\n", &["line 75", "Time [s]"]);
     fails("Channel 1,".repeat(5000) + "\n", &["4096 columns"]);
