@@ -22,7 +22,6 @@
 mod archive;
 mod capture;
 mod csv;
-mod digits;
 mod dsview;
 mod error;
 mod format;

@@ -45,25 +45,19 @@ pub fn signature(input: &mut Input) -> Result<Option<Signature>, Error> {
     Ok(None)
 }
 
-/// The start of the input: the same bytes however it arrives.
+/// The shortest start of the input that settles what it is: the same bytes however it arrives.
 fn head(input: &mut Input) -> Result<&[u8], Error> {
-    let length = loop {
-        let data = &input.data()[..input.data().len().min(HEAD)];
-        let mut length = 0;
-        let mut ends_of_worded_lines = data.split_inclusive(|byte| b"\r\n".contains(byte)).filter_map(|line| {
-            length += line.len();
-            (line.iter().any(u8::is_ascii_alphanumeric) && line.ends_with(b"\n") | line.ends_with(b"\r"))
-                .then_some(length)
-        });
-        if let Some(length) = ends_of_worded_lines.nth(HEAD_LINES - 1) {
-            break length;
-        }
-        let length = data.len();
-        if length == HEAD || is_binary(data) || !input.fill()? {
-            break length;
-        }
-    };
-    Ok(&input.data()[..length])
+    let settles = |start: &[u8]| start.len() >= HEAD || worded_lines(start) >= HEAD_LINES || is_binary(start);
+    while !settles(input.data()) && input.fill()? {}
+    let data = input.data();
+    let lengths: Vec<usize> = (0..data.len().min(HEAD)).collect();
+    Ok(&data[..lengths.partition_point(|&length| !settles(&data[..length]))])
+}
+
+/// How many finished lines hold a letter or a digit.
+fn worded_lines(bytes: &[u8]) -> usize {
+    let lines = bytes.rsplit(|byte| b"\r\n".contains(byte)).skip(1);
+    lines.filter(|line| line.iter().any(u8::is_ascii_alphanumeric)).count()
 }
 
 /// Whether `head` can be text in none of the encodings.

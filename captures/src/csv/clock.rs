@@ -124,7 +124,7 @@ impl Clock {
     /// The tick of a cell, which is negative before the first row's.
     #[inline]
     pub fn tick(self, cell: &[u8]) -> Option<i128> {
-        let whole = || Number::parse(cell)?.whole();
+        let whole = || number::whole(cell);
         match self {
             Self::Seconds { unit, origin } => picoseconds(cell, unit)?.checked_sub(origin),
             Self::Count { origin } => whole()?.checked_sub(origin),

@@ -64,7 +64,11 @@ impl Number {
     fn with_suffix(self, suffix: &[u8]) -> Option<Self> {
         let power: IResult<&[u8], _> = opt(preceded(one_of("eE"), character::i16)).parse(suffix);
         let (unit, power) = power.ok()?;
-        let unit = if unit.is_empty() { None } else { Some(text::time_unit(text::decode(unit).trim())?) };
+        let unit = if unit.is_empty() {
+            None
+        } else {
+            Some(text::time_unit(text::decode(unit).trim_start_matches([' ', '\u{A0}', '\u{202F}']))?)
+        };
         Some(Self { exponent: self.exponent + i32::from(power.unwrap_or(0)), unit, is_plain: false, ..self })
     }
 
@@ -97,6 +101,16 @@ impl Number {
     pub fn picoseconds(self, unit: i32) -> Option<i128> {
         Some(self.scaled(TICK_POWER - self.unit.unwrap_or(unit))?.0)
     }
+}
+
+/// An integer without a unit, however it is spelt.
+#[inline]
+pub fn whole(cell: &[u8]) -> Option<i128> {
+    // Nearly all are a few digits, which cannot overflow.
+    if (1..19).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
+        return Some(cell.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')).into());
+    }
+    Number::parse(cell)?.whole()
 }
 
 pub fn is_time(cell: &[u8]) -> bool {

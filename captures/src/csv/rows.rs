@@ -76,7 +76,7 @@ impl Rows {
         let (data, width) = (self.input.data(), self.shape.len());
         let mut rest = data;
         while width > 0
-            && let Some(time_length) = rest.iter().position(|&byte| byte == self.layout.delimiter || byte < b' ')
+            && let Some(time_length) = memchr::memchr(self.layout.delimiter, rest)
             && let (cell, tail) = rest.split_at(time_length)
             && let Some((tail, after)) = tail.split_at_checked(width)
             && let Some(time) = clock.tick(cell).and_then(|time| Ticks::try_from(time).ok())

@@ -2,11 +2,10 @@
 
 use lcdscope_decoder::{Block, Ticks};
 
-use super::{signals::Signals, skip_space, token};
+use super::{digits::FixedWidth, is_space, signals::Signals, skip_space, token, token_length};
 use crate::{
     Error,
     capture::Reader,
-    digits::leading_number,
     error::{error, fail},
     input::Input,
     text::quoted,
@@ -40,6 +39,7 @@ pub struct Body {
     timeline: Timeline,
     /// The last time stamp, in the file's unit.
     stamp: u64,
+    stamp_width: FixedWidth,
     /// Set where stamps are turned back into sample numbers.
     samples_per_stamp: Option<f64>,
     /// Whether there has been a stamp or a change.
@@ -51,8 +51,8 @@ pub struct Body {
 }
 
 #[inline]
-fn tick(stamp: u64, samples_per_stamp: Option<f64>) -> Ticks {
-    samples_per_stamp.map_or(stamp, |scale| ((stamp as f64 * scale + 0.5) as Ticks).min(LAST_TICK))
+fn sample(stamp: u64, samples_per_stamp: f64) -> Ticks {
+    ((stamp as f64 * samples_per_stamp + 0.5) as Ticks).min(LAST_TICK)
 }
 
 impl Body {
@@ -64,6 +64,7 @@ impl Body {
             signals,
             timeline,
             stamp: 0,
+            stamp_width: FixedWidth::new(1),
             samples_per_stamp,
             has_begun: false,
             in_comment: false,
@@ -78,7 +79,11 @@ impl Body {
         }
         loop {
             if self.has_begun && !self.in_comment {
-                self.common_tokens(block);
+                // Two copies of the loop, so that neither asks which it is.
+                match self.samples_per_stamp {
+                    Some(scale) => self.common_tokens(block, |stamp| sample(stamp, scale)),
+                    None => self.common_tokens(block, |stamp| stamp),
+                }
             }
             skip_space(&mut self.input);
             match self.any_token(block).map_err(|error| error.at(self.input.position(0)))? {
@@ -90,27 +95,32 @@ impl Body {
         }
     }
 
-    /// Takes rising stamps and changes such as `1!` for as long as nothing else comes.
-    fn common_tokens(&mut self, block: &mut Block) {
+    /// Takes rising stamps, changes such as `1!`, and changes of signals not in use, until something else comes.
+    #[inline(never)]
+    fn common_tokens(&mut self, block: &mut Block, tick: impl Fn(u64) -> Ticks) {
         let data = self.input.data();
-        let (masks, samples_per_stamp) = (&*self.signals.scalar_masks, self.samples_per_stamp);
+        let (masks, width) = (&*self.signals.scalar_masks, self.stamp_width);
         let (mut timeline, mut last_stamp, mut rest) = (self.timeline, self.stamp, data);
-        while let Some(window @ [first, after @ .., _]) = rest.first_chunk::<18>() {
+        while let Some(window @ [first, after @ .., _]) = rest.first_chunk::<{ FixedWidth::LONGEST + 2 }>() {
             let length = if *first == b'#' {
-                let (stamp, digits) = leading_number(after);
-                let time = tick(stamp, samples_per_stamp);
-                if time <= timeline.time || !window[1 + digits].is_ascii_whitespace() {
+                let Some(stamp) = width.read(after) else { break };
+                let time = tick(stamp);
+                if time <= timeline.time || !is_space(window[1 + width.digits]) {
                     break;
                 }
                 timeline.move_to(time, block);
                 last_stamp = stamp;
-                digits + 2
-            } else if first | 1 == b'1' && after[1].is_ascii_whitespace() {
-                let Some(mask) = masks[usize::from(after[0])] else { break };
+                width.digits + 2
+            } else if first | 1 == b'1'
+                && is_space(after[1])
+                && let Some(mask) = masks[usize::from(after[0])]
+            {
                 timeline.levels = timeline.levels & !mask | mask & u64::from(first & 1).wrapping_neg();
                 3
-            } else if first.is_ascii_whitespace() {
+            } else if is_space(*first) {
                 1
+            } else if let Some(length) = self.unused_change(rest) {
+                length
             } else {
                 break;
             };
@@ -118,6 +128,14 @@ impl Body {
         }
         (self.timeline, self.stamp) = (timeline, last_stamp);
         self.input.consume(data.len() - rest.len());
+    }
+
+    /// The length of the change at the start of `data`, if its signal is not in use: most of a simulation.
+    #[inline(never)]
+    fn unused_change(&self, data: &[u8]) -> Option<usize> {
+        let start = if data[0] == b'b' { token_length(data)? + 1 } else { drive(data[0]).map(|_| 1)? };
+        let end = start + token_length(&data[start..])?;
+        self.signals.taps(&data[start..end])?.is_empty().then_some(end + 1)
     }
 
     /// Takes one stamp, change or keyword and returns its length, or `None` if it has not all arrived.
@@ -131,6 +149,7 @@ impl Body {
                 return Ok(Some(first.end));
             }
             b'#' => {
+                self.stamp_width = FixedWidth::new(word.len() - 1);
                 self.move_to(parse_stamp(word)?, block)?;
                 return Ok(Some(first.end));
             }
@@ -178,7 +197,7 @@ impl Body {
         if stamp < self.stamp {
             fail!("time runs backwards, from #{} to #{stamp}; the file is damaged or cut short", self.stamp);
         }
-        let time = tick(stamp, self.samples_per_stamp);
+        let time = self.samples_per_stamp.map_or(stamp, |scale| sample(stamp, scale));
         if self.has_begun {
             self.has_merged_stamps |= stamp > self.stamp && time == self.timeline.time;
             self.timeline.move_to(time, block);

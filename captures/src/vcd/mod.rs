@@ -1,6 +1,7 @@
 //! Value change dumps, from analyzers and from HDL simulators.
 
 mod body;
+mod digits;
 mod header;
 mod signals;
 mod write;
@@ -42,8 +43,39 @@ pub fn open(mut input: Input, options: &OpenOptions) -> Result<Capture, Error> {
 fn token(input: &Input, from: usize) -> Option<std::ops::Range<usize>> {
     let data = input.data();
     let start = from + data[from..].iter().position(|byte| !byte.is_ascii_whitespace())?;
-    let length = data[start..].iter().position(u8::is_ascii_whitespace);
+    let length = token_length(&data[start..]);
     Some(start..length.map(|length| start + length).or(input.ended().then_some(data.len()))?)
+}
+
+/// The offset of the first white space, found eight bytes at a time.
+#[inline]
+fn token_length(data: &[u8]) -> Option<usize> {
+    let mut skipped = 0;
+    for &word in data.as_chunks().0 {
+        let word = u64::from_le_bytes(word);
+        // The lowest flag marks the first byte that is a space or less.
+        let flags = word.wrapping_sub(0x2121_2121_2121_2121) & !word & 0x8080_8080_8080_8080;
+        if flags != 0 {
+            skipped += flags.trailing_zeros() as usize / 8;
+            break;
+        }
+        skipped += 8;
+    }
+    Some(skipped + data[skipped..].iter().position(|&byte| is_space(byte))?)
+}
+
+/// As [`u8::is_ascii_whitespace`], by table, which takes no branch.
+#[inline]
+fn is_space(byte: u8) -> bool {
+    static SPACES: [bool; 256] = {
+        let (mut spaces, mut byte) = ([false; 256], 0u8);
+        while byte <= b' ' {
+            spaces[byte as usize] = byte.is_ascii_whitespace();
+            byte += 1;
+        }
+        spaces
+    };
+    SPACES[usize::from(byte)]
 }
 
 /// Drops white space, of which there may be any amount.

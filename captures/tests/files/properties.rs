@@ -36,7 +36,7 @@ fn check(file: &[u8], options: &OpenOptions, step: usize, samples: &[u64], width
     );
 }
 
-const TOKENS: [&str; 24] = [
+const TOKENS: [&str; 26] = [
     "0",
     "1",
     "1",
@@ -58,6 +58,8 @@ const TOKENS: [&str; 24] = [
     "\"",
     "\r",
     "$end",
+    "\r",
+    "\x01",
     "$comment",
     "Time",
     "99999999999",
@@ -125,14 +127,15 @@ proptest! {
     #[test]
     fn any_text_ends_alike_however_it_arrives(
         start in proptest::sample::select(&[
-            "A,B\n0,1\n0,1\n0,1\n", "Time [s],A\n0,1\n1,0\n2,1\n", "$var wire 1 ! A $end\n$enddefinitions $end\n#0 ",
+            "", "A,B\n0,1\n", "Time [s],A\n0,1\n1,0\n", "$var wire 1 ! A $end\n$enddefinitions $end\n#0 ",
         ][..]),
+        format in proptest::option::of(proptest::sample::select(&[Format::Csv, Format::Vcd][..])),
         tokens in vec(proptest::sample::select(&TOKENS[..]), 0..60), step in 1..20usize,
     ) {
-        let file = start.to_owned() + &tokens.concat();
+        let (file, options) = (start.to_owned() + &tokens.concat(), OpenOptions { format, ..OpenOptions::default() });
         let [whole, trickled] = [usize::MAX, step].map(|step| {
-            let reading = Reading::of(open_in_steps(&file, step, &OpenOptions::default()).unwrap(), None);
-            (reading.edges, reading.end, reading.error)
+            let reading = open_in_steps(&file, step, &options).map(|capture| Reading::of(capture, None));
+            reading.map(|reading| (reading.edges, reading.end, reading.error))
         });
         assert_eq!(whole, trickled);
     }
