@@ -150,6 +150,9 @@ impl EdgeSource for Source {
         block.until = self.until;
         while let Some(reader) = &mut self.reader {
             let outcome = reader.advance(block, &mut self.notes);
+            if outcome == Ok(false) && block.until == 0 {
+                self.notes.push("the capture has a header but no samples".into());
+            }
             if outcome != Ok(true) {
                 (self.reader, self.failure) = (None, outcome.err());
             }

@@ -9,6 +9,7 @@ use crate::{
     error::fail,
     input::{Input, Progress},
     keyfile::Section,
+    limits,
     saved_bus::{self, SavedBus},
     tracks::{self, Merger, Step, Track},
 };
@@ -27,14 +28,23 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Capture, Error> 
     if header.number("device mode")?.unwrap_or(0u32) != 0 || channels.is_empty() {
         fail!("the session has no logic channels; capture again in logic analyzer mode");
     }
+    if channels.len() > limits::TRACKS {
+        fail!("member header: more than {} channels, which no DSLogic has", limits::TRACKS);
+    }
     let total_samples = header.number("total samples")?.unwrap_or(Ticks::MAX);
     // A saved range can have fewer samples than the header says, but not fewer blocks.
     let blocks = header.number("total blocks")?.unwrap_or(0u64).min(total_samples.div_ceil(BLOCK_SAMPLES));
     let folders: Vec<String> = channels.iter().map(|channel| format!("L-{}/", channel.number)).collect();
 
     let mut info = CaptureInfo::new(Format::DsView, channels, options.sampled(header.sample_rate(options)?));
-    let decoders: Option<Vec<Value>> = archive.text("decoders").ok().and_then(|text| serde_json::from_str(&text).ok());
-    info.saved_buses = saved_bus::distinct(decoders.iter().flatten().filter_map(|one| saved(one, &info.channels)));
+    let mut notes = Vec::new();
+    match archive.find("decoders").map(|_| archive.json("decoders")) {
+        Some(Ok(Value::Array(decoders))) => {
+            info.saved_buses = saved_bus::distinct(decoders.iter().filter_map(|one| saved(one, &info.channels)));
+        }
+        Some(Err(_)) => notes.push("the session's decoder settings cannot be read, and were left out".into()),
+        _ => {}
+    }
 
     let archive = archive.clone();
     Ok(Capture::new(info, move |selection| {
@@ -44,7 +54,8 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Capture, Error> 
             let input = Input::narrow(archive.series(&folders[index], 0..blocks, progress.clone()), None);
             Ok(Bits { input, time: 0, end: total_samples })
         })
-    }))
+    })
+    .with_notes(notes))
 }
 
 /// One channel's samples, eight to a byte, the earliest in bit 0.

@@ -8,6 +8,8 @@ pub const PREAMBLE_LINES: usize = 1000;
 pub const COLUMNS: usize = 4096;
 /// Bytes in the description inside an archive.
 pub const METADATA: usize = 1 << 20;
+/// Objects and lists in such a description, each of which takes far more memory than text.
+pub const JSON_CONTAINERS: usize = 30_000;
 /// Members of an archive.
 pub const MEMBERS: usize = 200_000;
 /// Bytes of an archive that has to be copied from a pipe to a temporary file.
@@ -24,5 +26,5 @@ pub const NAME_BYTES: usize = 12 << 20;
 pub const SCOPE_DEPTH: usize = 256;
 /// Samples in an `.sr` file that is being written.
 pub const WRITTEN_SAMPLES: u64 = 1 << 37;
-/// Channel files in the folder of a Logic 2 binary export, and channels in a Logic 2 session.
-pub const SALEAE_CHANNELS: usize = 128;
+/// Channels in the formats that store each apart: Saleae and DSView.
+pub const TRACKS: usize = 128;

@@ -14,7 +14,12 @@ use zip::{CompressionMethod, result::ZipResult};
 
 pub use member::MemberReader;
 
-use crate::{Error, error::fail, input::Progress, limits, text};
+use crate::{
+    Error,
+    error::{error, fail},
+    input::Progress,
+    limits, text,
+};
 
 /// Longer names belong to no capture, and are cut to bound the size of the index.
 const NAME_LENGTH: usize = 100;
@@ -123,6 +128,15 @@ impl Archive {
             fail!("member {name}: over {} MiB, which no capture needs", limits::METADATA >> 20);
         }
         Ok(text::decode(&bytes).trim_start_matches('\u{FEFF}').to_owned())
+    }
+
+    /// Like [`Self::text`], for a member that holds JSON.
+    pub fn json(&self, name: &str) -> Result<serde_json::Value, Error> {
+        let text = self.text(name)?;
+        if text.matches(['{', '[']).count() > limits::JSON_CONTAINERS {
+            fail!("member {name}: over {} objects and lists, which no capture needs", limits::JSON_CONTAINERS);
+        }
+        serde_json::from_str(&text).map_err(|error| error!("member {name}: {error}; save the capture again"))
     }
 
     /// The members `<prefix><number>` as one stream: those that are `expected`, and any with higher numbers.

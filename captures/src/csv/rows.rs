@@ -62,7 +62,8 @@ impl Rows {
             self.input.consume(length);
             self.shape.learn(&[], std::iter::empty());
             let Some(length) = self.input.line_length(0) else { return Ok(true) };
-            if let Err(error) = self.any_row(length, block)
+            if !cells::is_blank(&self.input.data()[..length])
+                && let Err(error) = self.any_row(length, block)
                 && !self.is_no_row(length)
             {
                 return Err(error.at(self.input.position(0)));
@@ -180,8 +181,7 @@ impl Rows {
     /// Whether a line that [`Self::any_row`] refused is harmless.
     fn is_no_row(&self, length: usize) -> bool {
         let line = &self.input.data()[..length];
-        cells::is_blank(line)
-            || cells::is_chatter(line)
+        cells::is_chatter(line)
             || cells::is_comment(line) && !cells::resembles_row(line, self.layout.delimiter, self.layout.width)
             || line.trim_ascii_end() == self.layout.label_line
     }

@@ -40,10 +40,10 @@ pub fn open_folder(folder: &Path, options: &OpenOptions) -> Result<Capture, Erro
             files.push((number, name, entry.path().metadata()?.len()));
         }
     }
-    if !(1..=limits::SALEAE_CHANNELS).contains(&files.len()) {
+    if !(1..=limits::TRACKS).contains(&files.len()) {
         fail!(
             "this is a folder, and not a Logic 2 binary export with 1 to {} files digital_N.bin; name a capture file",
-            limits::SALEAE_CHANNELS
+            limits::TRACKS
         );
     }
     files.sort();

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Capture, CaptureInfo, Error, Format, OpenOptions,
     archive::{Archive, Member},
-    error::{error, fail},
+    error::fail,
     input::{Input, Progress},
     limits, text,
     tracks::{self, Merger},
@@ -26,10 +26,8 @@ pub fn is_in(archive: &Archive) -> bool {
 }
 
 pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Capture, Error> {
-    let description: Value = match archive.text(DESCRIPTION) {
-        Ok(text) => {
-            serde_json::from_str(&text).map_err(|error| error!("member {DESCRIPTION}: {error}; save it again"))?
-        }
+    let description = match archive.json(DESCRIPTION) {
+        Ok(description) => description,
         // The channels can be read without it, and the damage is reported after them.
         Err(_) if archive.check_whole().is_err() => Value::Null,
         Err(error) => return Err(error),
@@ -74,8 +72,8 @@ fn channel_files(archive: &Archive, description: &Value) -> Result<Vec<(usize, M
             archive.members().filter_map(|member| Some((channel_number(&member.name, PREFIX)?, member.clone()))),
         );
     }
-    if files.len() > limits::SALEAE_CHANNELS {
-        fail!("the session has more than {} channels, which no Logic has", limits::SALEAE_CHANNELS);
+    if files.len() > limits::TRACKS {
+        fail!("the session has more than {} channels, which no Logic has", limits::TRACKS);
     }
     files.sort_by_key(|&(number, _)| number);
     Ok(files)

@@ -75,6 +75,13 @@ fn a_lost_chunk_ends_the_capture_with_an_error() {
 }
 
 #[test]
+fn a_capture_without_samples_is_noted() {
+    for file in [sigrok(Packing::Stored, &[]), b"$var wire 1 ! A $end\n$enddefinitions $end\n".to_vec()] {
+        assert!(read(file).notes.contains("no samples"));
+    }
+}
+
+#[test]
 fn what_is_no_capture_is_named() {
     fails("", &["empty"]);
     fails(noise(5000), &["--samplerate", "--input-format raw"]);

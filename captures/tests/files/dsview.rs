@@ -39,6 +39,7 @@ fn the_users_decoders_become_buses() {
         "uart:tx=B:rx=A:invert_rx=yes:parity=even",
     ];
     assert_eq!(read(file).info.saved_buses, expected);
+    assert!(read(session(2, "", &[("decoders", b"[{"), ("L-0/0", &[0]), ("L-3/0", &[0])])).notes.contains("left out"));
 }
 
 #[test]

@@ -129,6 +129,7 @@ fn unfamiliar_or_inconsistent_sessions_are_refused() {
         fails(only(channel(version, &[(0, 4, 0, &[3]), (5, 6, 0, &[0])])), &["follow on"]);
     }
     fails(zip(&[("meta.json", b"{")]), &["meta.json", "line 1"]);
+    fails(zip(&[("meta.json", "[{}],".repeat(20_000).as_bytes())]), &["meta.json", "30000 objects"]);
     fails(channel(2, &[]), &["whole .sal"]);
 }
 
