@@ -104,6 +104,15 @@ impl Timebase {
         Some((seconds * self.ticks_per_second?).round() as Ticks)
     }
 
+    /// An instant as people read it: `1.204 ms`, `12.500000 s`, or a sample's number as `#1204` if there is no rate.
+    pub fn label(self, time: Ticks) -> String {
+        match self.seconds(time) {
+            Some(seconds) if seconds.abs() < 10.0 => format!("{:.3} ms", seconds * 1e3),
+            Some(seconds) => format!("{seconds:.6} s"),
+            None => format!("#{time}"),
+        }
+    }
+
     /// Like [`Self::ticks`], with a nominal rate if there is none. For grouping records, never for judging them.
     pub fn nominal_ticks(self, seconds: f64) -> Ticks {
         (seconds * self.ticks_per_second.unwrap_or(NOMINAL_RATE)).round() as Ticks

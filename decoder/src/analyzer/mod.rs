@@ -1,0 +1,298 @@
+//! The whole way from edges to records.
+
+mod binding;
+mod front;
+mod options;
+mod order;
+mod repeats;
+mod router;
+
+use std::sync::Arc;
+
+pub use options::{FoundBoard, FoundBus, Layer, Options};
+
+use crate::board::{BoardModel, BoardRef};
+use crate::bus::{BusKind, Deglitcher, Wiring, channel_label};
+use crate::detect::{Identifier, role_hint};
+use crate::{Block, Channel, Edge, MAX_CHANNELS, Record, SetupError, Ticks, Timebase};
+use front::Front;
+use order::Order;
+use repeats::Repeats;
+use router::Router;
+
+/// Every decision that rests on how much has gathered is taken after a multiple of this many edges,
+/// so that it does not depend on how the input is cut into blocks.
+const STRIDE: usize = 8192;
+/// When someone is watching, a command that never ends holds up later records for no longer than this.
+const LIVE_WAIT_SECONDS: f64 = 2.5;
+
+/// Turns the edges of one capture into records, detecting whatever the [`Options`] leave open.
+///
+/// Memory does not grow with the capture, and how it is cut into blocks does not change the result.
+pub struct Analyzer {
+    selection: Vec<usize>,
+    labels: Arc<[String]>,
+    timebase: Timebase,
+    size: Option<crate::screen::Size>,
+    identifier: Identifier,
+    /// The buses that were given, until the first edge says how their lines stand.
+    given: Vec<Wiring>,
+    deglitch: Option<Ticks>,
+    deglitcher: Option<Deglitcher>,
+    filtered: Vec<Edge>,
+    front: Option<Front>,
+    router: Router,
+    /// Edges since the last checkpoint.
+    stride: usize,
+    /// Every edge before this has been decoded; and the end of the last block.
+    now: Ticks,
+    end: Ticks,
+    notes: Vec<String>,
+}
+
+impl Analyzer {
+    /// Prepares for a capture with these channels.
+    pub fn new(channels: &[Channel], timebase: Timebase, options: &Options) -> Result<Self, SetupError> {
+        let (mut selection, mut notes) = (Vec::new(), Vec::new());
+        let given = options
+            .buses
+            .iter()
+            .map(|spec| Wiring::resolve(spec, channels, &mut selection))
+            .collect::<Result<Vec<_>, _>>()?;
+        options.check(&given, selection.len(), timebase)?;
+        if given.is_empty() {
+            selection = (0..channels.len()).collect();
+            if channels.len() > MAX_CHANNELS {
+                selection.sort_by_key(|&index| {
+                    (role_hint(&channels[index].name).is_none(), channels[index].scope.matches('.').count())
+                });
+                selection.truncate(MAX_CHANNELS);
+                selection.sort_unstable();
+                let count = channels.len();
+                notes.push(format!(
+                    "only {MAX_CHANNELS} of the {count} channels are searched for buses; --bus reaches the others"
+                ));
+            }
+        }
+        let instant = |seconds: Option<f64>| timebase.instant(seconds?);
+        let window = instant(options.from).unwrap_or(0)..=instant(options.to).unwrap_or(Ticks::MAX);
+        let finds_boards = options.layer != Layer::Bus || given.is_empty();
+        Ok(Self {
+            labels: selection.iter().map(|&index| channel_label(index, channels)).collect(),
+            selection,
+            timebase,
+            size: options.size,
+            identifier: Identifier::new(options.boards.clone(), finds_boards, timebase),
+            given,
+            deglitch: options
+                .deglitch
+                .and_then(|seconds| timebase.ticks_per_second().map(|rate| (seconds * rate - 1e-6).ceil() as Ticks)),
+            deglitcher: None,
+            filtered: Vec::new(),
+            front: None,
+            router: Router::new(
+                options.layer,
+                options.size,
+                timebase,
+                Order::new(window, Repeats::new(options.repeat_limit)),
+            ),
+            stride: 0,
+            now: 0,
+            end: 0,
+            notes,
+        })
+    }
+
+    /// The channels to deliver: bit `n` of the levels has to be `channels[selection[n]]`.
+    pub fn selection(&self) -> &[usize] {
+        &self.selection
+    }
+
+    /// Decodes the next block, and appends the records that are complete.
+    pub fn feed(&mut self, block: &Block, out: &mut Vec<Record>) {
+        let mut edges = &block.edges[..];
+        self.end = self.end.max(block.until);
+        if self.front.is_none() {
+            let Some((&first, rest)) = edges.split_first() else { return };
+            let (given, labels) = (std::mem::take(&mut self.given), Arc::clone(&self.labels));
+            self.front = Some(Front::new(given, labels, self.timebase, first, &self.identifier));
+            self.deglitcher = self.deglitch.map(|width| Deglitcher::new(width, first.levels));
+            edges = rest;
+        }
+        if let Some(deglitcher) = &mut self.deglitcher {
+            let mut filtered = std::mem::take(&mut self.filtered);
+            filtered.clear();
+            let until = deglitcher.filter(edges, block.until, &mut filtered);
+            self.decode(&filtered, until, out);
+            self.filtered = filtered;
+        } else {
+            self.decode(edges, block.until, out);
+        }
+    }
+
+    fn decode(&mut self, mut edges: &[Edge], until: Ticks, out: &mut Vec<Record>) {
+        while edges.len() >= STRIDE - self.stride {
+            let (stride, rest) = edges.split_at(STRIDE - self.stride);
+            self.advance(stride, stride[stride.len() - 1].time.saturating_add(1));
+            if let Some(front) = &mut self.front {
+                front.checkpoint(self.now, self.router.order.is_full(), &self.identifier);
+            }
+            self.route();
+            self.router.checkpoint(self.now, self.front.as_ref().map_or(&[], |front| &front.wirings), &self.identifier);
+            self.release(Ticks::MIN, out);
+            if self.router.order.is_full() {
+                self.release(self.now, out);
+            }
+            (edges, self.stride) = (rest, 0);
+        }
+        self.stride += edges.len();
+        self.advance(edges, until);
+        self.release(Ticks::MIN, out);
+    }
+
+    fn advance(&mut self, edges: &[Edge], until: Ticks) {
+        self.now = self.now.max(until);
+        if let Some(front) = &mut self.front {
+            front.feed(edges, self.now);
+        }
+        self.route();
+    }
+
+    /// Passes on the symbols that no undetected bus can come before.
+    fn route(&mut self) {
+        let Some(front) = &mut self.front else { return };
+        for finding in front.out.findings.drain(..) {
+            self.router.order.push(finding.bus.unwrap_or(0) as u16, Record::Finding(finding));
+        }
+        let key = |symbol: &crate::bus::Symbol| {
+            (
+                symbol.at,
+                symbol.bus,
+                matches!(symbol.token, crate::bus::Token::Serial { line: crate::bus::Role::Rx, .. }),
+            )
+        };
+        let (held_from, symbols) = (front.held_from(), &mut front.out.symbols);
+        if !symbols.is_sorted_by_key(key) {
+            symbols.sort_by_key(key);
+        }
+        let ready = held_from.map_or(symbols.len(), |from| symbols.partition_point(|symbol| symbol.at < from));
+        self.router.feed(&symbols[..ready], &front.wirings, &self.identifier);
+        symbols.drain(..ready);
+    }
+
+    /// Gives out the records before which nothing can come any more, and in any case those that start before `overdue`.
+    fn release(&mut self, overdue: Ticks, out: &mut Vec<Record>) {
+        let Some(front) = &self.front else { return };
+        self.router.expire(front.held_from().unwrap_or(self.now), false, &front.wirings);
+        let open = front.open_since().into_iter().chain(self.router.open_since()).fold(self.now, Ticks::min);
+        self.router.order.release(open.max(overdue), out);
+    }
+
+    /// Decides now what detection would otherwise gather more evidence for. Call it after each block of a live
+    /// capture. Buses and boards that are clear from their first traffic give the same records as without it.
+    pub fn hurry(&mut self, out: &mut Vec<Record>) {
+        let Some(front) = &mut self.front else { return };
+        front.hurry(self.now, &self.identifier);
+        self.route();
+        let Some(front) = &self.front else { return };
+        self.router.hurry(self.now, &front.wirings, &self.identifier);
+        let overdue = self.now.saturating_sub(self.timebase.nominal_ticks(LIVE_WAIT_SECONDS));
+        self.release(front.held_from().into_iter().chain(self.router.held_from()).fold(overdue, Ticks::min), out);
+    }
+
+    /// Whether [`Options::to`] has been passed, so that no more blocks are needed before [`Self::finish`].
+    pub fn is_past_range(&self) -> bool {
+        self.router.order.is_past_window()
+    }
+
+    /// Ends the capture, and appends all records that are left.
+    pub fn finish(&mut self, out: &mut Vec<Record>) {
+        let mut last_edges = Vec::new();
+        if let Some(mut deglitcher) = self.deglitcher.take() {
+            deglitcher.finish(&mut last_edges);
+        }
+        self.decode(&last_edges, self.end, out);
+        if let Some(front) = &mut self.front {
+            front.finish(self.now, &self.identifier);
+        }
+        self.route();
+        self.router.finish(self.now, self.front.as_ref().map_or(&[], |front| &front.wirings), &self.identifier);
+        self.router.order.finish(self.now, out);
+        self.note_doubts();
+    }
+
+    fn note_doubts(&mut self) {
+        let buses = self.buses();
+        for (device, options) in self.router.binder.doubts() {
+            if self.router.boards.iter().all(|board| !board.devices.contains(&device)) {
+                let bus = &buses[usize::from(device.bus)].spec;
+                let place =
+                    device.address.map_or_else(|| format!("on {bus}"), |address| format!("for 0x{address:02X}"));
+                self.notes.push(format!(
+                    "the traffic {place} is too plain to tell whether it is a display's; if so, give {options}"
+                ));
+            }
+        }
+    }
+
+    /// The buses that were given or have been found so far.
+    pub fn buses(&self) -> Vec<FoundBus> {
+        let Some(front) = &self.front else { return Vec::new() };
+        let found = |(wiring, bus): (&Wiring, &front::Bus)| FoundBus {
+            spec: wiring.spec(&self.labels),
+            channels: wiring.lines.iter().map(|&(role, bit)| (role, self.selection[bit])).collect(),
+            reason: bus.reason.clone(),
+            bit_rate: bus.lane.bit_time().zip(self.timebase.ticks_per_second()).map(|(bit, second)| second / bit),
+        };
+        front.wirings.iter().zip(&front.buses).map(found).collect()
+    }
+
+    /// The boards that have had traffic so far, and then those that were named and have had none.
+    pub fn boards(&self) -> Vec<FoundBoard> {
+        let heard = self.router.boards.iter().map(|board| {
+            let mut buses: Vec<usize> = board.devices.iter().map(|device| device.bus.into()).collect();
+            buses.dedup();
+            (board.choice, board.port.model().clone(), buses, board.reason.clone())
+        });
+        let is_silent = |choice: &&crate::board::BoardChoice| {
+            let same = |board: &router::Attached| {
+                board.choice.board == choice.board
+                    && choice.address.is_none_or(|at| board.choice.address.is_none_or(|found| found == at))
+            };
+            !self.router.boards.iter().any(same)
+        };
+        let silent = self.identifier.named().iter().filter(is_silent).map(|choice| {
+            (
+                *choice,
+                BoardModel::new(choice.board, self.size, self.timebase),
+                Vec::new(),
+                "given, and has no traffic".into(),
+            )
+        });
+        let found = |(index, (choice, model, buses, reason)): (usize, (crate::board::BoardChoice, _, _, _))| {
+            let board = BoardRef { kind: choice.board, index: index as u16, address: choice.address };
+            FoundBoard { board, choice, model, buses, reason }
+        };
+        heard.chain(silent).enumerate().map(found).collect()
+    }
+
+    /// The channels that move and belong to no bus that was found, as indices into the capture's channels.
+    pub fn unexplained_channels(&self) -> Vec<usize> {
+        let mask = self.front.as_ref().map_or(0, |front| front.unexplained);
+        self.selection.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &index)| index).collect()
+    }
+
+    /// Whether a channel looks like a UART, and was left alone because the capture has no sample rate.
+    pub fn needs_sample_rate(&self) -> bool {
+        self.front
+            .as_ref()
+            .is_some_and(|front| front.needs_rate && front.wirings.iter().all(|wiring| wiring.kind() != BusKind::Uart))
+    }
+
+    /// Where two readings fit, and what settles it. Each is given out once.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        let mut notes = self.front.as_mut().map(|front| std::mem::take(&mut front.notes)).unwrap_or_default();
+        notes.append(&mut self.notes);
+        notes
+    }
+}

@@ -1,0 +1,81 @@
+//! Puts the records of all buses and boards into the order of their start times.
+
+use std::ops::RangeInclusive;
+
+use super::repeats::Repeats;
+use crate::{Record, Ticks};
+
+/// Records that may wait for a command that never ends, before it has to give up its place.
+const MOST_WAITING: usize = 60_000;
+
+/// Start time, whether it is a finding, who made it, and a count: nothing in it depends on how the input was cut.
+type Key = (Ticks, bool, u16, u64);
+
+pub(super) struct Order {
+    waiting: Vec<(Key, Record)>,
+    /// Roughly the memory that they take, in records of a few bytes.
+    weight: usize,
+    count: u64,
+    /// The start of the last record given out.
+    floor: Ticks,
+    /// Every record that starts before this has been given out.
+    released: Ticks,
+    /// The start times that are wanted.
+    window: RangeInclusive<Ticks>,
+    repeats: Repeats,
+}
+
+fn weight(record: &Record) -> usize {
+    match record {
+        Record::Transfer(transfer) => 1 + transfer.words.len() / 8,
+        Record::Command(command) => 1 + command.bytes().len() / 16,
+        _ => 2,
+    }
+}
+
+impl Order {
+    pub fn new(window: RangeInclusive<Ticks>, repeats: Repeats) -> Self {
+        Self { waiting: Vec::new(), weight: 0, count: 0, floor: 0, released: 0, window, repeats }
+    }
+
+    #[inline]
+    pub fn push(&mut self, maker: u16, mut record: Record) {
+        record.start_no_earlier_than(self.floor);
+        self.count += 1;
+        self.weight += weight(&record);
+        self.waiting.push(((record.span().start, matches!(record, Record::Finding(_)), maker, self.count), record));
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.weight > MOST_WAITING
+    }
+
+    /// Gives out the records that start before `time`.
+    pub fn release(&mut self, time: Ticks, out: &mut Vec<Record>) {
+        self.released = self.released.max(time);
+        if self.waiting.iter().all(|(key, _)| key.0 >= time) {
+            return;
+        }
+        if !self.waiting.is_sorted_by_key(|(key, _)| *key) {
+            self.waiting.sort_by_cached_key(|(key, _)| *key);
+        }
+        let ready = self.waiting.partition_point(|(key, _)| key.0 < time);
+        for (key, record) in self.waiting.drain(..ready) {
+            self.floor = key.0;
+            self.weight -= weight(&record);
+            if self.window.contains(&key.0) && self.repeats.admits(&record) {
+                out.push(record);
+            }
+        }
+    }
+
+    pub fn finish(&mut self, end: Ticks, out: &mut Vec<Record>) {
+        self.release(Ticks::MAX, out);
+        self.repeats.sum_up(end.max(self.floor).min(*self.window.end()), out);
+    }
+
+    /// Whether every record that is wanted has been given out.
+    pub fn is_past_window(&self) -> bool {
+        self.released > *self.window.end()
+    }
+}

@@ -1,0 +1,265 @@
+//! The second half of the analyzer: each symbol to its board, or into a bus record.
+
+use super::Layer;
+use super::binding::{Binder, Device};
+use super::order::Order;
+use crate::board::{BoardChoice, BoardRef, Port};
+use crate::bus::{Assembler, BusKind, Role, Symbol, Token, Wiring, WordStatus};
+use crate::detect::Identifier;
+use crate::screen::Size;
+use crate::{Record, Ticks, Timebase};
+
+/// Symbols that may wait for a device to be judged.
+const MOST_HELD: usize = 32_768;
+/// When someone is watching: how often devices are judged, and how long one may stay unclear.
+const LIVE_JUDGE_SECONDS: f64 = 0.02;
+const LIVE_PATIENCE_SECONDS: f64 = 1.0;
+/// Where the makers of records are numbered from, so that ties are broken the same way every time.
+const FIRST_ASSEMBLER: u16 = 0x100;
+const FIRST_BOARD: u16 = 0x400;
+
+/// A board that has been found.
+pub(super) struct Attached {
+    pub port: Port,
+    pub choice: BoardChoice,
+    pub reason: String,
+    /// Where it listens: more than one place while it moves, or if it has two buses.
+    pub devices: Vec<Device>,
+    /// Where it was first found.
+    home: Device,
+    /// The address that it is leaving, once a command has given it a new one.
+    leaving: Option<Device>,
+}
+
+/// The state of one bus.
+struct Route {
+    /// One for each direction of a UART.
+    assemblers: [Assembler; 2],
+    /// The I2C address in hand, as evidence is gathered and as symbols are delivered.
+    witnessed: Option<u8>,
+    /// The board of the transfer in hand, once it has been looked up.
+    board: Option<usize>,
+}
+
+pub(super) struct Router {
+    pub boards: Vec<Attached>,
+    pub binder: Binder,
+    pub order: Order,
+    layer: Layer,
+    size: Option<Size>,
+    timebase: Timebase,
+    routes: Vec<Route>,
+    held: Vec<Symbol>,
+    held_from: Option<Ticks>,
+    last_judged: Ticks,
+}
+
+impl Router {
+    pub fn new(layer: Layer, size: Option<Size>, timebase: Timebase, order: Order) -> Self {
+        let (boards, routes, held) = (Vec::new(), Vec::new(), Vec::new());
+        Self {
+            boards,
+            binder: Binder::default(),
+            order,
+            layer,
+            size,
+            timebase,
+            routes,
+            held,
+            held_from: None,
+            last_judged: 0,
+        }
+    }
+
+    pub fn feed(&mut self, symbols: &[Symbol], wirings: &[Wiring], identifier: &Identifier) {
+        let assembler = || Assembler::new(self.timebase);
+        self.routes.resize_with(wirings.len(), || Route {
+            assemblers: [assembler(), assembler()],
+            witnessed: None,
+            board: None,
+        });
+        for symbol in symbols {
+            let wiring = &wirings[usize::from(symbol.bus)];
+            if self.layer != Layer::Bus {
+                let route = &mut self.routes[usize::from(symbol.bus)];
+                if let Token::Address { address, .. } = symbol.token {
+                    route.witnessed = Some(address);
+                }
+                let device = Device { bus: symbol.bus, address: route.witnessed };
+                let open = self.binder.witness(device, symbol, wiring, identifier);
+                if self.held_from.is_some() || open && self.listener(device).is_none() {
+                    self.held_from = Some(self.held_from.map_or(symbol.span.start, |from| from.min(symbol.span.start)));
+                    self.held.push(*symbol);
+                    continue;
+                }
+            }
+            self.deliver(symbol, wiring);
+        }
+    }
+
+    /// Judges the devices if enough has gathered. It is called after fixed numbers of edges, not of blocks.
+    pub fn checkpoint(&mut self, now: Ticks, wirings: &[Wiring], identifier: &Identifier) {
+        if self.held_from.is_some()
+            && (self.held.len() >= MOST_HELD || self.order.is_full() || self.binder.has_enough())
+        {
+            self.judge(now, true, wirings, identifier);
+        }
+    }
+
+    /// Decides what can be decided now, because someone is waiting for it.
+    pub fn hurry(&mut self, now: Ticks, wirings: &[Wiring], identifier: &Identifier) {
+        let Some(from) = self.held_from else { return };
+        let last = now.saturating_sub(from) > self.timebase.nominal_ticks(LIVE_PATIENCE_SECONDS);
+        if last || now.saturating_sub(self.last_judged) >= self.timebase.nominal_ticks(LIVE_JUDGE_SECONDS) {
+            self.last_judged = now;
+            self.judge(now, last, wirings, identifier);
+        }
+    }
+
+    fn judge(&mut self, now: Ticks, last: bool, wirings: &[Wiring], identifier: &Identifier) {
+        if self.binder.judge(now, last, wirings, identifier) || last {
+            self.held_from = None;
+            for symbol in std::mem::take(&mut self.held) {
+                self.deliver(&symbol, &wirings[usize::from(symbol.bus)]);
+            }
+        }
+    }
+
+    /// The board that listens there already.
+    fn listener(&self, device: Device) -> Option<usize> {
+        self.boards.iter().position(|board| board.devices.contains(&device))
+    }
+
+    /// The board for a device, attached now if this is its first traffic.
+    fn board_for(&mut self, device: Device) -> Option<usize> {
+        if let Some(index) = self.listener(device) {
+            return Some(index);
+        }
+        let binding = self.binder.binding(device).or_else(|| self.binder.host_of(device))?.clone();
+        let (choice, kind) = (binding.choice, binding.choice.board);
+        let home = Device { address: choice.address, ..device };
+        let is_same = |board: &Attached| {
+            let on_other_bus = board.devices.iter().all(|known| known.address.is_some() != device.address.is_some());
+            // A board that has moved away is still the one meant at its old address.
+            board.choice.board == kind
+                && (kind.shares_buses && on_other_bus || board.choice.address.is_some() && board.home == home)
+        };
+        let index = self.boards.iter().position(is_same).unwrap_or_else(|| {
+            let board = BoardRef { index: self.boards.len() as u16, ..BoardRef::new(kind) };
+            let port = Port::new(board, choice.variant.unwrap_or(0), self.size, self.timebase);
+            self.boards.push(Attached {
+                port,
+                choice,
+                reason: binding.reason,
+                home,
+                devices: Vec::new(),
+                leaving: None,
+            });
+            self.boards.len() - 1
+        });
+        let board = &mut self.boards[index];
+        board.choice.address = board.choice.address.or(choice.address);
+        board.devices.push(device);
+        Some(index)
+    }
+
+    #[inline]
+    fn deliver(&mut self, symbol: &Symbol, wiring: &Wiring) {
+        let bus = usize::from(symbol.bus);
+        let claimed = self.layer != Layer::Bus && self.deliver_to_board(symbol, wiring);
+        // A repeated START or a STOP also closes a record that was begun before its board was known.
+        let assembler =
+            &mut self.routes[bus].assemblers[usize::from(matches!(symbol.token, Token::Serial { line: Role::Rx, .. }))];
+        if !claimed
+            || self.layer == Layer::Both
+            || assembler.is_open() && matches!(symbol.token, Token::End { .. } | Token::Deselect)
+        {
+            let maker = FIRST_ASSEMBLER
+                + 2 * bus as u16
+                + u16::from(matches!(symbol.token, Token::Serial { line: Role::Rx, .. }));
+            assembler.push(symbol, claimed, wiring, &mut |transfer| self.order.push(maker, Record::Transfer(transfer)));
+        }
+    }
+
+    fn deliver_to_board(&mut self, symbol: &Symbol, wiring: &Wiring) -> bool {
+        let bus = usize::from(symbol.bus);
+        if let Token::Address { address, status, .. } = symbol.token {
+            let device = Device { bus: symbol.bus, address: Some(address) };
+            self.routes[bus].board = self.board_for(device);
+            if let (Some(index), WordStatus::Ack) = (self.routes[bus].board, status) {
+                self.boards[index].answered_at(device);
+            }
+        } else if self.routes[bus].board.is_none() && wiring.kind() != BusKind::I2c {
+            self.routes[bus].board = self.board_for(Device { bus: symbol.bus, address: None });
+        }
+        let Some(index) = self.routes[bus].board else { return false };
+        let board = &mut self.boards[index];
+        let claimed = board.port.feed(symbol, wiring);
+        if let Some((old, new)) = board.port.take_new_address() {
+            board.move_to(Device { bus: symbol.bus, address: old }, new);
+        }
+        if !board.port.records().is_empty() {
+            board.port.records().drain(..).for_each(|record| self.order.push(FIRST_BOARD + index as u16, record));
+        }
+        claimed
+    }
+
+    /// Records what has waited too long by `now`, or with `finish` all that is left.
+    pub fn expire(&mut self, now: Ticks, finish: bool, wirings: &[Wiring]) {
+        // Symbols that are held have not had their turn yet.
+        let now = self.held.first().map_or(now, |first| first.at.min(now));
+        for (index, board) in self.boards.iter_mut().enumerate() {
+            board.port.expire(now);
+            if finish {
+                board.port.finish(now);
+            }
+            board.port.records().drain(..).for_each(|record| self.order.push(FIRST_BOARD + index as u16, record));
+        }
+        for (bus, (route, wiring)) in self.routes.iter_mut().zip(wirings).enumerate() {
+            for (line, assembler) in route.assemblers.iter_mut().enumerate() {
+                let mut push =
+                    |transfer| self.order.push(FIRST_ASSEMBLER + (2 * bus + line) as u16, Record::Transfer(transfer));
+                if finish {
+                    assembler.flush(false, wiring, &mut push);
+                } else {
+                    assembler.expire(now, wiring, &mut push);
+                }
+            }
+        }
+    }
+
+    pub fn finish(&mut self, end: Ticks, wirings: &[Wiring], identifier: &Identifier) {
+        self.judge(end, true, wirings, identifier);
+        self.expire(end, true, wirings);
+    }
+
+    /// The earliest start of a record that is still to come, if it lies in the past.
+    pub fn open_since(&self) -> Option<Ticks> {
+        let transfers = self.routes.iter().flat_map(|route| &route.assemblers).filter_map(Assembler::open_since);
+        transfers.chain(self.boards.iter().filter_map(|board| board.port.open_since())).chain(self.held_from).min()
+    }
+
+    /// When the wait for a device's verdict began.
+    pub fn held_from(&self) -> Option<Ticks> {
+        self.held_from
+    }
+}
+
+impl Attached {
+    /// When a new address takes effect is unsettled, so the board listens at both until the new one answers.
+    fn move_to(&mut self, old: Device, address: u8) {
+        let new = Device { address: Some(address), ..old };
+        if new != old {
+            self.devices.retain(|device| *device != new);
+            self.devices.push(new);
+            self.leaving = Some(old);
+        }
+    }
+
+    fn answered_at(&mut self, device: Device) {
+        if let Some(old) = self.leaving.filter(|_| self.devices.last() == Some(&device)) {
+            self.devices.retain(|known| *known != old);
+            self.leaving = None;
+        }
+    }
+}

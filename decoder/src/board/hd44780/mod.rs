@@ -1,0 +1,31 @@
+//! A bare HD44780 on four or eight lines, and the parts of it that other boards pass through.
+
+mod commands;
+mod interface;
+
+pub(super) use commands::{TABLES, effects, instructions};
+pub(super) use interface::Interface;
+
+use super::{Board, Evidence, Likeness};
+use crate::bus::BusKind;
+use crate::screen::{Rom, Size};
+
+pub(super) static BOARD: Board = Board {
+    name: "hd44780",
+    title: "Bare HD44780",
+    manual: "HD44780U datasheet",
+    buses: &[BusKind::Parallel],
+    i2c: None,
+    uart: None,
+    sizes: &[Size::SMALL, Size::LARGE],
+    rom: Rom::A00,
+    buffer: None,
+    power_up: 0.04,
+    variants: &[],
+    shares_buses: false,
+    tables: TABLES,
+    protocol: |_, _| Box::<Interface>::default(),
+    frame: |_, _, bytes| bytes,
+    // Nothing else has lines called E and RS.
+    recognise: |_: &Evidence| Likeness::Likely,
+};

@@ -1,0 +1,64 @@
+//! The Devantech LCD05 and LCD03: a stream in which bytes below 32 are commands, behind register 0 on I2C.
+
+mod commands;
+mod protocol;
+
+use super::{Board, CommandSpec, Evidence, I2cInterface, Likeness, UartInterface};
+use crate::bus::{BusKind, UartSettings};
+use crate::screen::{Rom, Size};
+
+pub(super) static BOARD: Board = Board {
+    name: "lcd05",
+    title: "Devantech LCD05, LCD03",
+    manual: "LCD05 manual",
+    buses: &[BusKind::I2c, BusKind::Uart],
+    i2c: Some(I2cInterface { default_address: 0x63, addresses: &[0x63..=0x67], max_clock: None }),
+    uart: Some(UartInterface {
+        settings: UartSettings { stop_bits: 2.0, ..UartSettings::at(9600.0) },
+        rates: &[9600.0],
+        follower: None,
+    }),
+    sizes: &[Size::SMALL, Size::LARGE],
+    rom: Rom::Unspecified,
+    buffer: Some(100),
+    power_up: 0.0,
+    variants: &[],
+    shares_buses: false,
+    tables: &[&commands::STREAM, &commands::REGISTERS],
+    protocol: |_, _| Box::<protocol::Lcd05>::default(),
+    frame,
+    recognise,
+};
+
+fn frame(bus: BusKind, spec: &CommandSpec, mut bytes: Vec<u8>) -> Vec<u8> {
+    if bus == BusKind::I2c && !spec.register {
+        bytes.insert(0, 0);
+    }
+    bytes
+}
+
+fn recognise(evidence: &Evidence) -> Likeness {
+    // Any terminal is sent NUL, backspace, tab, CR and LF, and binary protocols are full of small numbers.
+    let telling = evidence.commands_where(|spec| !spec.register && !matches!(spec.opcode, [0 | 8 | 9 | 10 | 13]));
+    let placing = evidence.commands_where(|spec| !spec.register && matches!(spec.opcode, [1 | 3 | 12]));
+    let faults = evidence.faults + evidence.bad_values;
+    let Some(uart) = evidence.uart() else {
+        let plausible =
+            evidence.text_is_plausible() && evidence.faults * 2 <= telling && (telling > 0 || evidence.has_text(2));
+        let varied = evidence.kinds() + evidence.bad_values.min(1) >= 2;
+        return Likeness::of(
+            plausible,
+            telling > 0 && (evidence.has_text(1) || placing > 0 && varied && evidence.kinds() <= 12),
+        );
+    };
+    let native = evidence.runs_at(9600.0) && !uart.invert_tx;
+    let plausible = telling > 0 && evidence.has_text(0) && faults * 3 <= telling + 1;
+    // A display is told where to write every few rows at the least.
+    let placed = placing > 0 && evidence.printable <= 200 * telling;
+    let varied = if native {
+        evidence.has_text(2) || evidence.replies > 0
+    } else {
+        evidence.has_text(8) && evidence.kinds() >= 3
+    };
+    Likeness::of(plausible && (native || varied), placed && varied)
+}

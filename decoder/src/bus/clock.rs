@@ -1,0 +1,156 @@
+//! Watches the timing of a clocked bus: its rate, its glitches, and whether it was sampled fast enough.
+
+use super::lane::{Output, Setup};
+use crate::{Finding, Severity, Span, Ticks};
+
+/// A pulse is a glitch if this many fit in a clock period.
+const GLITCH_RATIO: Ticks = 10;
+const MAX_SUSPECTS: usize = 128;
+/// Below this, a whole high or low phase can fall between two samples.
+const SAMPLES_NEEDED: f64 = 2.5;
+
+pub(super) struct ClockWatch {
+    clock: u64,
+    /// The sampling edges of the current word.
+    ticks: [Ticks; 64],
+    count: usize,
+    /// Pulses narrower than this are looked at when the word ends. All are, until a word has given the period.
+    narrow: Ticks,
+    suspects: Vec<(Span, u64)>,
+    period: Option<Ticks>,
+    /// Sums over the words that were not stretched or paused, for the measured rate.
+    steady: (f64, f64),
+    undersampled: bool,
+    narrow_by_design: bool,
+}
+
+impl ClockWatch {
+    pub fn new(clock: u64) -> Self {
+        Self {
+            clock,
+            ticks: [0; 64],
+            count: 0,
+            narrow: Ticks::MAX,
+            suspects: Vec::new(),
+            period: None,
+            steady: (0.0, 0.0),
+            undersampled: false,
+            narrow_by_design: false,
+        }
+    }
+
+    /// Notes a pulse on `lines`, unless that is 0.
+    #[inline]
+    pub fn pulse(&mut self, lines: u64, start: Ticks, end: Ticks) {
+        // One test that is nearly always false, where two would be hard to predict.
+        let width = (end - start) | Ticks::from(lines == 0).wrapping_neg();
+        if width < self.narrow {
+            self.suspect(Span { start, end }, lines);
+        }
+    }
+
+    #[cold]
+    fn suspect(&mut self, pulse: Span, lines: u64) {
+        if self.suspects.len() < MAX_SUSPECTS {
+            self.suspects.push((pulse, lines));
+        }
+    }
+
+    #[inline]
+    pub fn tick(&mut self, time: Ticks) {
+        self.ticks[self.count % 64] = time;
+        self.count += 1;
+    }
+
+    /// Sampling edges since the word began.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn word_start(&self) -> Ticks {
+        self.ticks[0]
+    }
+
+    pub fn open_since(&self) -> Option<Ticks> {
+        let word = (self.count > 0).then_some(self.ticks[0]);
+        let suspect = self.suspects.first().map(|(pulse, _)| pulse.start);
+        word.into_iter().chain(suspect).min()
+    }
+
+    pub fn period(&self) -> Option<Ticks> {
+        self.period
+    }
+
+    pub fn bit_time(&self) -> Option<f64> {
+        (self.steady.1 > 0.0).then(|| self.steady.0 / self.steady.1)
+    }
+
+    /// Judges the word that has just ended, whole or not, and begins the next.
+    #[inline]
+    pub fn end_word(&mut self, setup: &Setup, out: &mut Output) {
+        if self.count >= 4 {
+            let (length, periods) = (self.ticks[self.count - 1] - self.ticks[0], self.count as Ticks - 1);
+            let as_before = self.period.is_some_and(|period| length.abs_diff(period * periods) <= length / 8 + periods);
+            if as_before && self.suspects.is_empty() {
+                self.steady = (self.steady.0 + length as f64, self.steady.1 + periods as f64);
+            } else {
+                self.measure(setup, out);
+            }
+        }
+        if !self.suspects.is_empty() {
+            self.judge_suspects(setup, out);
+        }
+        self.count = 0;
+    }
+
+    fn periods(&self) -> Vec<Ticks> {
+        let mut periods: Vec<Ticks> = self.ticks[..self.count].windows(2).map(|pair| pair[1] - pair[0]).collect();
+        periods.sort_unstable();
+        periods
+    }
+
+    fn measure(&mut self, setup: &Setup, out: &mut Output) {
+        let periods = self.periods();
+        // Ringing can make half of the periods tiny, and a pause makes one or two long.
+        let period = periods[(periods.len() - 1) * 3 / 4];
+        let steady = periods.iter().filter(|&&other| other.abs_diff(period) <= period / 2);
+        let (sum, count) = steady.fold((0.0, 0.0), |(sum, count), &other| (sum + other as f64, count + 1.0));
+        self.steady = (self.steady.0 + sum, self.steady.1 + count);
+        self.period = Some(period);
+        self.narrow = period / GLITCH_RATIO + 1;
+        if !self.undersampled
+            && let Some(finding) = setup.undersampling(self.ticks[0], self.clock, sum / count, SAMPLES_NEEDED)
+        {
+            self.undersampled = true;
+            out.findings.push(finding);
+        }
+    }
+
+    #[cold]
+    fn judge_suspects(&mut self, setup: &Setup, out: &mut Output) {
+        let periods = self.periods();
+        let mut suspects = std::mem::take(&mut self.suspects);
+        let Some(period) = self.period else { return };
+        suspects.retain(|(pulse, _)| pulse.length() <= period / GLITCH_RATIO);
+        // Software often makes every clock pulse narrow. A glitch among them shows as an extra, very short period.
+        let narrow_clocks = suspects.iter().filter(|(_, lines)| lines & self.clock != 0).count();
+        if self.count >= 4 {
+            self.narrow_by_design = narrow_clocks >= self.count / 2 && periods[0] > period / GLITCH_RATIO;
+        }
+        let sampled = |pulse: Span| self.ticks[..self.count].iter().any(|tick| (pulse.start..pulse.end).contains(tick));
+        let mut reported_until = None;
+        for &(pulse, lines) in &suspects {
+            if lines == self.clock && self.narrow_by_design {
+                continue;
+            }
+            // Ringing is one fault, however often the line bounces.
+            if reported_until.replace(pulse.end) != Some(pulse.start) {
+                let severity = if lines == self.clock || sampled(pulse) { Severity::Warning } else { Severity::Note };
+                out.findings.push(Finding { severity, ..setup.glitch(pulse, lines, period) });
+            }
+        }
+        suspects.clear();
+        self.suspects = suspects;
+    }
+}

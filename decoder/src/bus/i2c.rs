@@ -1,0 +1,203 @@
+//! I2C edges to symbols.
+
+use super::clock::ClockWatch;
+use super::lane::{Lane, Output, Setup};
+use super::stuck::{STUCK_SECONDS, StuckWatch};
+use super::{Role, Token, Wiring, WordStatus};
+use crate::{Edge, Rule, Severity, Span, Ticks, units};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// No START has been seen, or the last transfer has stopped.
+    Idle,
+    /// Inside the byte that follows a START at this time.
+    Address(Ticks),
+    Data,
+}
+
+pub(super) struct I2cLane {
+    setup: Setup,
+    scl: u64,
+    sda: u64,
+    previous: Edge,
+    previous_change: u64,
+    phase: Phase,
+    bits: u32,
+    clock: ClockWatch,
+    /// The last START or STOP, while SCL has stayed high since.
+    condition: Option<Ticks>,
+    /// Clocks outside any transfer: when they began, and how many.
+    stray: Option<(Ticks, usize)>,
+    started: bool,
+    stuck: [StuckWatch; 2],
+    /// When zero bytes ended in a transfer with a real address. They keep SDA low without its being stuck.
+    zeros: Vec<Ticks>,
+    addressed: bool,
+}
+
+impl I2cLane {
+    pub fn new(wiring: &Wiring, setup: Setup) -> Self {
+        let (scl, sda) = (wiring.mask(Role::Scl), wiring.mask(Role::Sda));
+        let watch = |line| {
+            StuckWatch::new(line, true, setup.timebase.ticks(STUCK_SECONDS).filter(|&limit| limit > 50), setup.first)
+        };
+        Self {
+            scl,
+            sda,
+            previous: setup.first,
+            previous_change: 0,
+            phase: Phase::Idle,
+            bits: 0,
+            clock: ClockWatch::new(scl),
+            condition: None,
+            stray: None,
+            started: false,
+            stuck: [watch(scl), watch(sda)],
+            zeros: Vec::new(),
+            addressed: false,
+            setup,
+        }
+    }
+
+    fn byte(&mut self, value: u8, status: WordStatus, time: Ticks, out: &mut Output) {
+        if let Phase::Address(start) = self.phase {
+            self.setup.emit(out, start, time, Token::Address { address: value >> 1, read: value & 1 == 1, status });
+            (self.phase, self.addressed) = (Phase::Data, value != 0);
+        } else {
+            self.setup.emit(out, self.clock.word_start(), time, Token::Byte { value, status });
+            if value == 0 && self.addressed {
+                self.zeros.push(time);
+            }
+        }
+        self.clock.end_word(&self.setup, out);
+    }
+
+    /// Handles a START, or a STOP if SDA rose.
+    fn condition(&mut self, time: Ticks, stop: bool, out: &mut Output) {
+        self.report_stray_clocks(time, out);
+        // The clock that sets up a STOP or a repeated START is no data bit.
+        let cause = if stop { "a STOP came" } else { "a START came" };
+        let empty = matches!(self.phase, Phase::Address(_)) && self.clock.count() == 0;
+        self.close(time, self.clock.count().saturating_sub(1), Severity::Error, cause, out);
+        if self.phase == Phase::Data {
+            self.setup.emit(out, time, time, Token::End { stop });
+        }
+        let spike = self.condition.filter(|_| self.previous_change == self.sda || empty).zip(self.clock.period());
+        if let Some((since, period)) = spike
+            && time - since <= period / 10
+        {
+            out.findings.push(self.setup.glitch(Span::new(since, time), self.sda, period));
+        }
+        self.condition = Some(time);
+        self.started |= !stop;
+        self.phase = if stop { Phase::Idle } else { Phase::Address(time) };
+    }
+
+    /// Ends the byte in hand, of which `bits` are in.
+    fn close(&mut self, time: Ticks, bits: usize, severity: Severity, cause: &str, out: &mut Output) {
+        let span = Span::new(self.clock.word_start(), time);
+        let part = if self.phase == Phase::Data { "a data byte" } else { "the address" };
+        let message = if self.clock.count() == 8 {
+            self.byte(self.bits as u8, WordStatus::CutOff, time, out);
+            Some(format!("{cause} before the acknowledge bit of {part}"))
+        } else {
+            self.clock.end_word(&self.setup, out);
+            (bits > 0).then(|| format!("{cause} after {} of {part}, which is lost", units::counted(bits, "bit")))
+        };
+        if let Some(mut message) = message {
+            if severity == Severity::Error {
+                message += "; inside a byte, SDA may change only while SCL is low";
+            }
+            out.findings.push(self.setup.finding(span, severity, Rule::PartialWord, self.sda, message));
+        }
+    }
+
+    fn report_stray_clocks(&mut self, time: Ticks, out: &mut Output) {
+        // One clock is only SCL returning to idle.
+        if let Some((_, clocks @ 2..)) = self.stray.take() {
+            let clocks = units::counted(clocks, "clock");
+            let message = if self.started {
+                format!("{clocks} came with no START, as in a bus reset; nothing is decoded from them")
+            } else {
+                format!("the capture opens inside a transfer: {clocks} before the first START could not be decoded")
+            };
+            out.findings.push(self.setup.finding(Span::at(time), Severity::Note, Rule::PartialWord, self.scl, message));
+        }
+    }
+
+    fn report_stuck(&self, at: Ticks, line: u64, how_long: &str, out: &mut Output) {
+        let name = self.setup.label(line);
+        let message = format!("{name} {how_long}; look for a missing pull-up, a short, or a device that holds the bus");
+        out.findings.push(self.setup.finding(Span::at(at), Severity::Warning, Rule::StuckLine, line, message));
+    }
+
+    fn watch_stuck_lines(&mut self, edges: &[Edge], until: Ticks, out: &mut Output) {
+        for (index, line) in [self.scl, self.sda].into_iter().enumerate() {
+            let mut stretches = Vec::new();
+            self.stuck[index].scan(edges, until, |stretch| stretches.push(stretch));
+            for low in stretches {
+                let late = low.start + low.length() / 2..low.end;
+                if line == self.scl || !self.zeros.iter().any(|time| late.contains(time)) {
+                    let how_long = format!("has been low for {}", self.setup.length(low.length()));
+                    self.report_stuck(low.end, line, &how_long, out);
+                }
+            }
+        }
+        self.zeros.drain(..self.zeros.len().saturating_sub(1));
+    }
+}
+
+impl Lane for I2cLane {
+    fn feed(&mut self, edges: &[Edge], until: Ticks, out: &mut Output) {
+        let (scl, sda) = (self.scl, self.sda);
+        for edge in edges {
+            let changed = (edge.levels ^ self.previous.levels) & (scl | sda);
+            if changed == 0 {
+                continue;
+            }
+            self.clock.pulse(changed & self.previous_change & scl, self.previous.time, edge.time);
+            if edge.levels & scl != 0 {
+                let high = edge.levels & sda != 0;
+                if changed & scl == 0 {
+                    self.condition(edge.time, high, out);
+                } else if self.phase != Phase::Idle {
+                    // Data that moves with the rising clock was set up between two samples.
+                    self.clock.tick(edge.time);
+                    self.bits = self.bits << 1 | u32::from(high);
+                    if self.clock.count() == 9 {
+                        let status = if high { WordStatus::Nack } else { WordStatus::Ack };
+                        self.byte((self.bits >> 1) as u8, status, edge.time, out);
+                    }
+                } else if changed & sda != 0 && !high {
+                    self.condition(edge.time, false, out);
+                } else {
+                    self.stray.get_or_insert((edge.time, 0)).1 += 1;
+                    self.clock.end_word(&self.setup, out);
+                }
+            }
+            (self.previous, self.previous_change) = (*edge, changed);
+        }
+        self.watch_stuck_lines(edges, until, out);
+    }
+
+    fn finish(&mut self, end: Ticks, out: &mut Output) {
+        self.report_stray_clocks(end, out);
+        // One clock with SCL still high may be the set-up of a STOP.
+        let bits = self.clock.count() - usize::from(self.clock.count() == 1 && self.previous.levels & self.scl != 0);
+        self.close(end, bits, Severity::Note, "the capture ends", out);
+        for (watch, line) in self.stuck.iter().zip([self.scl, self.sda]) {
+            if watch.never_idle() {
+                self.report_stuck(end, line, "is low from start to end", out);
+            }
+        }
+    }
+
+    fn open_since(&self) -> Option<Ticks> {
+        let address = if let Phase::Address(start) = self.phase { Some(start) } else { None };
+        address.into_iter().chain(self.clock.open_since()).min()
+    }
+
+    fn bit_time(&self) -> Option<f64> {
+        self.clock.bit_time()
+    }
+}

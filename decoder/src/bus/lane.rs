@@ -1,0 +1,100 @@
+//! What the loops that turn edges into symbols have in common.
+
+use super::i2c::I2cLane;
+use super::parallel::ParallelLane;
+use super::spi::SpiLane;
+use super::uart::{RateFollower, UartLane};
+use super::{BusSettings, Symbol, Token, Wiring};
+use crate::{Edge, Finding, Rule, Severity, Span, Ticks, Timebase, units};
+
+/// Turns the edges of one bus into symbols.
+pub(crate) trait Lane: Send {
+    /// Takes the next edges. Every edge before `until` has then been seen.
+    fn feed(&mut self, edges: &[Edge], until: Ticks, out: &mut Output);
+    /// Reports what the end of the capture cut short.
+    fn finish(&mut self, end: Ticks, out: &mut Output);
+    /// The earliest start of a symbol or finding that is still to come, if it lies in the past.
+    fn open_since(&self) -> Option<Ticks>;
+    /// The measured time from one bit to the next, in ticks.
+    fn bit_time(&self) -> Option<f64>;
+    /// Adds MISO or RX on a channel that was idle when the bus was found. `past` begins with the levels before its
+    /// first edge; a lane that has already been fed that far catches up from it.
+    fn add_reply_line(&mut self, _mask: u64, _past: &[Edge], _until: Ticks, _out: &mut Output) {}
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Output {
+    pub symbols: Vec<Symbol>,
+    pub findings: Vec<Finding>,
+}
+
+/// What a lane needs to know about its capture.
+#[derive(Debug, Clone)]
+pub(crate) struct Setup {
+    pub bus: u8,
+    pub timebase: Timebase,
+    /// A name for each bit of the levels.
+    pub labels: std::sync::Arc<[String]>,
+    /// The levels before the first edge that the lane gets, and since when they have held.
+    pub first: Edge,
+}
+
+impl Setup {
+    pub fn emit(&self, out: &mut Output, start: Ticks, at: Ticks, token: Token) {
+        out.symbols.push(Symbol { span: Span::new(start, at), at, bus: self.bus, token });
+    }
+
+    /// The name of the lowest channel in `mask`.
+    pub fn label(&self, mask: u64) -> &str {
+        self.labels.get(mask.trailing_zeros() as usize).map_or("", String::as_str)
+    }
+
+    pub fn finding(&self, span: Span, severity: Severity, rule: Rule, line: u64, message: String) -> Finding {
+        let channel = Some(self.label(line).to_owned());
+        Finding { bus: Some(self.bus.into()), channel, ..Finding::new(span, severity, rule, message) }
+    }
+
+    /// A length of time for a message, in samples if the rate is unknown.
+    pub fn length(&self, ticks: Ticks) -> String {
+        self.timebase.duration(ticks).map_or_else(|| units::counted(ticks as usize, "sample"), units::duration)
+    }
+
+    pub fn glitch(&self, pulse: Span, line: u64, bit_time: Ticks) -> Finding {
+        let (name, width, bit) = (self.label(line), self.length(pulse.length()), self.length(bit_time));
+        let cure = match self.timebase.duration(pulse.length() * 2) {
+            Some(limit) => {
+                format!("--deglitch {} removes it", units::duration(limit).replace(' ', "").replace('µ', "u"))
+            }
+            None => "--samplerate with --deglitch removes it".into(),
+        };
+        let message = format!(
+            "a pulse of {width} on {name}, where a bit takes {bit}; check the ground lead and the wiring, or {cure}"
+        );
+        self.finding(Span::at(pulse.end), Severity::Warning, Rule::Glitch, line, message)
+    }
+
+    /// A warning if a bit of this length has fewer samples than `needed`.
+    pub fn undersampling(&self, at: Ticks, line: u64, bit_time: f64, needed: f64) -> Option<Finding> {
+        let samples = bit_time / self.timebase.ticks_per_sample()?;
+        (samples < needed).then(|| {
+            let faster = match self.timebase.sample_rate() {
+                Some(rate) => format!("at {} or more", units::frequency(rate * 4.0 / samples)),
+                None => "faster".into(),
+            };
+            let name = self.label(line);
+            let message =
+                format!("a bit on {name} has only {samples:.1} samples, so bits may be lost; sample {faster}");
+            self.finding(Span::at(at), Severity::Warning, Rule::LowSampleRate, line, message)
+        })
+    }
+}
+
+/// The decoder for a bus. `follower` lets a board's commands change the baud rate.
+pub(crate) fn lane(wiring: &Wiring, setup: Setup, follower: Option<RateFollower>) -> Box<dyn Lane> {
+    match wiring.settings {
+        BusSettings::I2c => Box::new(I2cLane::new(wiring, setup)),
+        BusSettings::Spi(settings) => Box::new(SpiLane::new(wiring, settings, setup)),
+        BusSettings::Uart(settings) => Box::new(UartLane::new(wiring, settings, &setup, follower)),
+        BusSettings::Parallel => Box::new(ParallelLane::new(wiring, setup)),
+    }
+}

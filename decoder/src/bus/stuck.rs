@@ -1,0 +1,58 @@
+//! Finds a line that stays active for too long.
+
+use crate::{Edge, Span, Ticks};
+
+/// SMBus's time-out: no sound bus holds a line this long.
+pub(super) const STUCK_SECONDS: f64 = 0.035;
+
+pub(super) struct StuckWatch {
+    line: u64,
+    idle_level: u64,
+    /// None where the rate is unknown, and no length of time can be called too long.
+    limit: Option<Ticks>,
+    active_since: Option<Ticks>,
+    reported: bool,
+    ever_idle: bool,
+}
+
+impl StuckWatch {
+    pub fn new(line: u64, idles_high: bool, limit: Option<Ticks>, first: Edge) -> Self {
+        let idle_level = if idles_high { line } else { 0 };
+        let idle = first.levels & line == idle_level;
+        Self { line, idle_level, limit, active_since: (!idle).then_some(first.time), reported: false, ever_idle: idle }
+    }
+
+    /// Calls `stuck` with the start of each active stretch and the moment it passed the limit.
+    pub fn scan(&mut self, edges: &[Edge], until: Ticks, mut stuck: impl FnMut(Span)) {
+        for chunk in edges.chunks(256) {
+            // Only a stretch that reaches an end of a short chunk can be long, so its middle is skipped.
+            let short = self.limit.is_none_or(|limit| chunk[chunk.len() - 1].time - chunk[0].time <= limit);
+            let idle = |edge: &Edge| edge.levels & self.line == self.idle_level;
+            let ends = if short { chunk.iter().position(idle).zip(chunk.iter().rposition(idle)) } else { None };
+            let (head, tail) = ends.map_or((chunk, &[][..]), |(first, last)| (&chunk[..=first], &chunk[last + 1..]));
+            for edge in head.iter().chain(tail) {
+                self.check(edge.time, &mut stuck);
+                if edge.levels & self.line == self.idle_level {
+                    (self.active_since, self.reported, self.ever_idle) = (None, false, true);
+                } else {
+                    self.active_since.get_or_insert(edge.time);
+                }
+            }
+        }
+        self.check(until, &mut stuck);
+    }
+
+    fn check(&mut self, now: Ticks, stuck: &mut impl FnMut(Span)) {
+        if let (Some(since), Some(limit), false) = (self.active_since, self.limit, self.reported)
+            && now.saturating_sub(since) > limit
+        {
+            self.reported = true;
+            stuck(Span::new(since, since + limit));
+        }
+    }
+
+    /// Whether the line was active throughout a capture too short for the limit.
+    pub fn never_idle(&self) -> bool {
+        !self.ever_idle && !self.reported
+    }
+}

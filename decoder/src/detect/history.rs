@@ -1,0 +1,62 @@
+//! The edges that detection is looking at, kept so that the buses it finds can be decoded from their start.
+
+use crate::trace::Trace;
+use crate::{Edge, Ticks};
+
+/// Changes of one channel that are enough to tell what it is.
+const TRACE_LENGTH: usize = 4096;
+
+#[derive(Debug, Clone)]
+pub(crate) struct History {
+    /// The levels before the first change, and then the changes.
+    edges: Vec<Edge>,
+}
+
+impl History {
+    pub fn new(first: Edge) -> Self {
+        Self { edges: vec![first] }
+    }
+
+    /// Keeps those of `edges` that change one of the `watched` channels.
+    pub fn record(&mut self, edges: &[Edge], watched: u64) {
+        let mut levels = self.edges[self.edges.len() - 1].levels;
+        self.edges.extend(
+            edges.iter().filter(|edge| (std::mem::replace(&mut levels, edge.levels) ^ edge.levels) & watched != 0),
+        );
+    }
+
+    /// Drops the edges that change none of the `watched` channels.
+    pub fn narrow(&mut self, watched: u64) {
+        self.edges.dedup_by(|edge, kept| (edge.levels ^ kept.levels) & watched == 0);
+    }
+
+    /// The starting levels, and the changes after them.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// When one of `channels` first changed.
+    pub fn first_change(&self, channels: u64) -> Option<Ticks> {
+        self.edges.iter().find(|edge| (edge.levels ^ self.edges[0].levels) & channels != 0).map(|edge| edge.time)
+    }
+
+    /// The start of each of `channels` that changes, and how often it does in all.
+    pub fn traces(&self, channels: u64, now: Ticks) -> Vec<(Trace, usize)> {
+        let mut traces: Vec<_> = (0..64).map(|bit| (Trace { end: now, ..Trace::new(bit, self.edges[0]) }, 0)).collect();
+        for pair in self.edges.windows(2) {
+            let mut changed = (pair[0].levels ^ pair[1].levels) & channels;
+            while changed != 0 {
+                let (trace, count) = &mut traces[changed.trailing_zeros() as usize];
+                match (*count).cmp(&TRACE_LENGTH) {
+                    std::cmp::Ordering::Less => trace.times.push(pair[1].time),
+                    std::cmp::Ordering::Equal => trace.end = pair[1].time,
+                    std::cmp::Ordering::Greater => {}
+                }
+                *count += 1;
+                changed &= changed - 1;
+            }
+        }
+        traces.retain(|(_, count)| *count > 0);
+        traces
+    }
+}

@@ -1,0 +1,40 @@
+//! Detection: which channels form which buses, and which traffic is which board's.
+
+mod boards;
+mod history;
+mod i2c;
+mod names;
+mod search;
+mod spi;
+mod uart;
+
+pub(crate) use boards::{Candidate, Identifier, Sample};
+pub(crate) use history::History;
+pub(crate) use names::role_hint;
+pub(crate) use search::{Discovery, Search};
+
+use crate::bus::Wiring;
+
+/// A bus that some channels may be.
+#[derive(Debug, Clone)]
+pub(crate) struct Guess {
+    pub wiring: Wiring,
+    /// Whether more traffic is unlikely to change it.
+    pub confident: bool,
+    pub reason: String,
+    /// Other readings that fit, each with the option that chooses it.
+    pub doubts: Vec<String>,
+}
+
+impl Guess {
+    fn new(wiring: Wiring, confident: bool, reason: String) -> Self {
+        Self { wiring, confident, reason, doubts: Vec::new() }
+    }
+}
+
+/// The middle value.
+fn median(values: impl Iterator<Item = u64>) -> Option<u64> {
+    let mut values: Vec<u64> = values.collect();
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable(middle).1)
+}

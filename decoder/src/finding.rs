@@ -1,0 +1,126 @@
+//! What was wrong with the traffic.
+
+use crate::Span;
+use crate::board::BoardRef;
+
+/// How sure it is that the traffic is wrong.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// Worth knowing.
+    Note,
+    /// A risk, a wait that is too short, or a fault that rests on a model of the board.
+    Warning,
+    /// Certainly wrong.
+    Error,
+}
+
+impl Severity {
+    /// `note`, `warning` or `error`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+macro_rules! rules {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// A kind of finding.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Rule { $($(#[$doc])* $variant,)* }
+
+        impl Rule {
+            /// Every rule.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The name used in output.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+rules! {
+    /// A word was cut short by a START, a STOP, a select edge, or an end of the capture.
+    PartialWord = "partial-word",
+    /// A pulse far shorter than the clock.
+    Glitch = "glitch",
+    /// A line stayed active for too long.
+    StuckLine = "stuck-line",
+    /// A UART word had no stop bit.
+    FramingError = "framing-error",
+    /// A UART word had the wrong parity.
+    ParityError = "parity-error",
+    /// A UART line stayed active for a whole word.
+    Break = "break",
+    /// The rate, polarity, format or mode on the wire is not what was given, or what the board takes.
+    WrongLineSettings = "wrong-line-settings",
+    /// The capture has too few samples for each bit.
+    LowSampleRate = "low-sample-rate",
+    /// The board did not acknowledge.
+    NoAck = "no-ack",
+    /// The board has no such command.
+    UnknownCommand = "unknown-command",
+    /// A command ended before all its bytes were in.
+    TruncatedCommand = "truncated-command",
+    /// A parameter is out of range, or one too many.
+    BadParameter = "bad-parameter",
+    /// A command that needs the LCD2S's Remember came without it.
+    MissingRemember = "missing-remember",
+    /// A buffer or a line was never ended.
+    MissingTerminator = "missing-terminator",
+    /// SPI bytes reached an LCD2S outside any command.
+    MissingSync = "missing-sync",
+    /// A command depends on a setting that is known to be otherwise.
+    MissingSetup = "missing-setup",
+    /// More was sent than the board can hold.
+    BufferOverflow = "buffer-overflow",
+    /// Something was sent while the board was busy.
+    TooSoon = "too-soon",
+    /// A read got no answer.
+    NoReply = "no-reply",
+    /// An answer is impossible, or nothing asked for it.
+    BadReply = "bad-reply",
+    /// Two line breaks in a row, where one was probably meant.
+    SkippedRow = "skipped-row",
+    /// Text went where it cannot be seen.
+    OffScreen = "off-screen",
+    /// A custom character's number acted as a command.
+    GlyphAsCommand = "glyph-as-command",
+    /// An HD44780 on four lines paired halves of different bytes.
+    SlippedNibble = "slipped-nibble",
+    /// Neither the manual nor a known driver says what the board does with this.
+    Unsettled = "unsettled",
+}
+
+/// Something wrong with the traffic, or worth knowing about it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// When it happened. A finding about a command starts with that command.
+    pub span: Span,
+    /// How sure it is.
+    pub severity: Severity,
+    /// Its kind.
+    pub rule: Rule,
+    /// What happened, what is needed instead, and where that is laid down.
+    pub message: String,
+    /// The board concerned; none for a fault of the bus.
+    pub board: Option<BoardRef>,
+    /// For a fault of the bus, its index among [`Analyzer::buses`](crate::Analyzer::buses).
+    pub bus: Option<usize>,
+    /// For a fault of the bus, the name of the channel.
+    pub channel: Option<String>,
+    /// How many faults it stands for: more than one where it sums up repeats.
+    pub count: u64,
+}
+
+impl Finding {
+    pub(crate) fn new(span: Span, severity: Severity, rule: Rule, message: String) -> Self {
+        Self { span, severity, rule, message, board: None, bus: None, channel: None, count: 1 }
+    }
+}

@@ -1,0 +1,144 @@
+//! Times, rates and bytes as people read and write them.
+
+use std::fmt::Write;
+
+use nom::Parser;
+use nom::character::complete::space0;
+use nom::number::complete::recognize_float;
+use nom::sequence::terminated;
+
+use crate::SetupError;
+
+/// Reads a time such as `50ns` or `1.5 ms` as seconds, which is also what a bare number means.
+pub fn parse_seconds(text: &str) -> Result<f64, SetupError> {
+    let scale = |unit: &str| match unit {
+        "ps" => Some(1e-12),
+        "ns" => Some(1e-9),
+        "us" | "µs" => Some(1e-6),
+        "ms" => Some(1e-3),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3600.0),
+        _ => None,
+    };
+    quantity(text, scale)
+        .ok_or_else(|| SetupError::new(format!("{text:?} is not a time; write it like 50ns, 1.5ms, 10s or 2min")))
+}
+
+/// Reads a rate such as `4MHz`, `500k` or `9600` as hertz. As in sigrok, `m` is mega in either case.
+pub fn parse_hertz(text: &str) -> Result<f64, SetupError> {
+    let scale = |unit: &str| match unit.trim_end_matches("hz").trim_end_matches("s/s") {
+        "" => Some(1.0),
+        "k" => Some(1e3),
+        "m" => Some(1e6),
+        "g" => Some(1e9),
+        _ => None,
+    };
+    quantity(text, scale)
+        .filter(|hertz| (1e-3..=1e15).contains(hertz))
+        .ok_or_else(|| SetupError::new(format!("{text:?} is not a rate; write it like 9600, 500kHz or 4MHz")))
+}
+
+fn quantity(text: &str, scale: impl Fn(&str) -> Option<f64>) -> Option<f64> {
+    let (unit, number) = terminated(recognize_float::<_, ()>, space0).parse(text.trim()).ok()?;
+    Some(number.parse::<f64>().ok()? * scale(&unit.to_lowercase())?).filter(|value| value.is_finite())
+}
+
+/// A length of time to three figures: `20 ns`, `1.52 ms`.
+pub fn duration(seconds: f64) -> String {
+    if seconds == 0.0 {
+        return "0 s".into();
+    }
+    scaled(seconds, &[(1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")])
+}
+
+/// A rate to three figures: `100 kHz`.
+pub fn frequency(hertz: f64) -> String {
+    scaled(hertz, &[(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (1.0, "Hz")])
+}
+
+fn scaled(value: f64, units: &[(f64, &str); 4]) -> String {
+    let (scale, unit) = units.iter().find(|(scale, _)| value.abs() >= scale * 0.9995).unwrap_or(&units[3]);
+    let value = value / scale;
+    let decimals = usize::from(value.abs() < 99.95) + usize::from(value.abs() < 9.995);
+    let digits = format!("{value:.decimals$}");
+    let digits = if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits };
+    format!("{digits} {unit}")
+}
+
+/// Bytes as spaced hexadecimal: `80 0C 48`.
+pub fn hex(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len() * 3);
+    for byte in bytes {
+        let _ = write!(text, "{}{byte:02X}", if text.is_empty() { "" } else { " " });
+    }
+    text
+}
+
+/// Captured bytes as a quoted string of printable ASCII: `"\fHi\xDF"`.
+pub fn quoted(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len() + 2);
+    text.push('"');
+    for &byte in bytes {
+        match byte {
+            0x08 => text.push_str("\\b"),
+            b'\t' => text.push_str("\\t"),
+            b'\n' => text.push_str("\\n"),
+            0x0C => text.push_str("\\f"),
+            b'\r' => text.push_str("\\r"),
+            b'"' | b'\\' => text.extend(['\\', byte as char]),
+            0x20..=0x7E => text.push(byte as char),
+            _ => drop(write!(text, "\\x{byte:02X}")),
+        }
+    }
+    text.push('"');
+    text
+}
+
+/// Text from a file with everything that could steer a terminal spelled out.
+pub fn printable(text: &str) -> String {
+    let steers = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if steers(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    safe
+}
+
+/// A number with its noun: `1 byte`, `3 bytes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_are_read_in_any_spelling() {
+        for (text, seconds) in [("50ns", 50e-9), (" 1.5 MS ", 1.5e-3), ("2", 2.0), ("-3µs", -3e-6), ("2min", 120.0)] {
+            assert!((parse_seconds(text).unwrap() - seconds).abs() < 1e-15, "{text}");
+        }
+        for (text, hertz) in [("4MHz", 4e6), ("8 mhz", 8e6), ("500k", 5e5), ("24MS/s", 24e6), ("1e6", 1e6)] {
+            assert!((parse_hertz(text).unwrap() - hertz).abs() < 1e-6, "{text}");
+        }
+        for text in ["", "fast", "0", "-1k", "1e999", "3 parsecs"] {
+            assert!(parse_hertz(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn figures_round_into_the_next_unit() {
+        assert_eq!(duration(0.001_52), "1.52 ms");
+        assert_eq!(duration(0.000_999_9), "1 ms");
+        assert_eq!(duration(0.1), "100 ms");
+        assert_eq!(frequency(33_333.0), "33.3 kHz");
+    }
+
+    #[test]
+    fn no_byte_survives_as_a_control_code() {
+        let all: Vec<u8> = (0..=255).collect();
+        assert!(quoted(&all).bytes().all(|byte| (0x20..0x7F).contains(&byte)));
+        assert_eq!(printable("a\x1b[2J\u{9b}é"), "a\\u{1b}[2J\\u{9b}é");
+    }
+}
