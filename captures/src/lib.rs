@@ -36,6 +36,7 @@ mod saleae;
 mod saved_bus;
 mod scan;
 mod sigrok;
+pub mod synth;
 mod text;
 mod timeline;
 mod tracks;
