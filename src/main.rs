@@ -1,3 +1,40 @@
 //! The `lcdscope` command.
 
-fn main() {}
+mod args;
+mod commands;
+mod output;
+mod pipeline;
+mod source;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+
+/// How a job ended that could be done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Done,
+    /// `check` found an error, or a conformance case failed.
+    Failed,
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Decode(args) => commands::decode::run(&args),
+        Command::Screen(args) => commands::screen::run(&args),
+        Command::Check(args) => commands::check::run(&args),
+        Command::Info(args) => commands::info::run(&args),
+    };
+    match result {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::from(1),
+        // Whoever reads our output has all that they want.
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::tell(output::style::ERROR, "error", &format!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}

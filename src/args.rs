@@ -1,0 +1,30 @@
+//! The command line.
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, decode, info, screen};
+
+/// Protocol analyzer and conformance harness for serial character LCDs
+#[derive(Debug, Parser)]
+#[command(
+    version,
+    arg_required_else_help = true,
+    max_term_width = 110,
+    after_help = "Example:\n  lcdscope decode capture.sr"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// List every command in a capture, with replies and faults
+    Decode(decode::Args),
+    /// Show what the display showed
+    Screen(screen::Args),
+    /// List only the faults; exit with 1 if any is an error
+    Check(check::Args),
+    /// Describe a capture: channels, rate, length, and what was detected and why
+    Info(info::Args),
+}

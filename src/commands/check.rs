@@ -1,0 +1,77 @@
+//! `lcdscope check`.
+
+use anyhow::{Result, bail};
+use lcdscope_decoder::{Layer, Record, Severity, units};
+
+use crate::Outcome;
+use crate::output::{self, Destination, RecordWriter, jsonl, style, text};
+use crate::pipeline::Pipeline;
+use crate::source::{DecodingArgs, Source, SourceArgs};
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lcdscope check capture.sr --board lcd2s --strict")]
+pub struct Args {
+    /// Exit with 1 on warnings too
+    #[arg(long)]
+    strict: bool,
+    /// How to write the findings
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// List every repeat of a fault instead of counting them
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    decoding: DecodingArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    #[value(alias = "json")]
+    Jsonl,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let source = Source::open(&args.source)?;
+    let mut out = Destination::open(None, None)?;
+    let mut options = args.decoding.options(&source, Layer::Board);
+    options.repeat_limit = options.repeat_limit.filter(|_| !args.all);
+    let mut writer: Box<dyn RecordWriter> = match args.format {
+        Format::Text => Box::new(text::Writer::new(source.timebase, out.is_coloured(), false)),
+        Format::Jsonl => Box::new(jsonl::Writer::new(source.timebase)),
+    };
+    let mut pipeline = Pipeline::start(source, options)?;
+    let (mut counts, mut findings) = ([0u64; 3], Vec::new());
+    let outcome = |counts: [u64; 3]| {
+        let failing = counts[Severity::Error as usize] + u64::from(args.strict) * counts[Severity::Warning as usize];
+        if failing > 0 { Outcome::Failed } else { Outcome::Done }
+    };
+    // The verdict is the exit status, so a reader that has closed the pipe does not end the check.
+    let unless_closed = |result: std::io::Result<()>| {
+        result.map_err(Into::into).or_else(|error| if output::is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+    };
+    let damage = pipeline.run(|batch| {
+        findings.clear();
+        for record in batch.records {
+            if let Record::Finding(finding) = record {
+                counts[finding.severity as usize] += finding.count;
+                findings.push(record.clone());
+            }
+        }
+        let written = writer.write_batch(&findings, batch.live, &mut out);
+        if batch.live { Ok(written?) } else { unless_closed(written) }
+    })?;
+    unless_closed(writer.finish(&mut out).and_then(|()| out.finish()))?;
+    damage?;
+    if let Some(why) = pipeline.why_no_bus() {
+        bail!("nothing was checked: {why}");
+    }
+    let [notes, warnings, errors] = counts.map(|count| count as usize);
+    let heard = pipeline.analyzer.boards().iter().any(|board| !board.buses.is_empty());
+    let scope = if heard { "" } else { "; no display was recognised, so only the buses were checked" };
+    let tally = [units::counted(errors, "error"), units::counted(warnings, "warning"), units::counted(notes, "note")];
+    output::tell(style::NOTE, "checked", &format!("{}{scope}", tally.join(", ")));
+    Ok(outcome(counts))
+}

@@ -1,0 +1,72 @@
+//! `lcdscope decode`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use lcdscope_decoder::Layer;
+
+use crate::Outcome;
+use crate::output::{self, Destination, RecordWriter, jsonl, style, text};
+use crate::pipeline::Pipeline;
+use crate::source::{DecodingArgs, Source, SourceArgs};
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  lcdscope decode capture.sr
+  lcdscope decode capture.vcd --bus uart:tx=D0:baudrate=9600 --board lcd05 --format jsonl")]
+pub struct Args {
+    /// Board commands, or the bus transfers under them
+    #[arg(long, value_enum, default_value_t = LayerArg::Board)]
+    layer: LayerArg,
+    /// How to write the records [default: by the extension of --output, or text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Show every record: do not fold repeated polls, join characters, or count repeated faults
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    decoding: DecodingArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum LayerArg {
+    Bus,
+    Board,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    #[value(alias = "json")]
+    Jsonl,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let source = Source::open(&args.source)?;
+    let mut out = Destination::open(args.output.as_deref(), source.file.as_deref())?;
+    let layer = match args.layer {
+        LayerArg::Bus => Layer::Bus,
+        LayerArg::Board => Layer::Board,
+    };
+    let mut options = args.decoding.options(&source, layer);
+    options.repeat_limit = options.repeat_limit.filter(|_| !args.all);
+    let mut writer: Box<dyn RecordWriter> = match args.format.or_else(|| output::format_of(args.output.as_deref())) {
+        None | Some(Format::Text) => Box::new(text::Writer::new(source.timebase, out.is_coloured(), !args.all)),
+        Some(Format::Jsonl) => Box::new(jsonl::Writer::new(source.timebase)),
+    };
+    let mut pipeline = Pipeline::start(source, options)?;
+    pipeline.streams_to_terminal = out.is_terminal();
+    let damage = pipeline.run(|batch| Ok(writer.write_batch(batch.records, batch.live, &mut out)?))?;
+    writer.finish(&mut out)?;
+    out.finish()?;
+    damage?;
+    if let Some(why) = pipeline.why_no_bus() {
+        output::tell(style::NOTE, "note", &why);
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,58 @@
+//! The formats that results are written in, and where they go.
+
+mod destination;
+mod fold;
+pub mod jsonl;
+pub mod screen;
+pub mod style;
+pub mod text;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anstyle::Style;
+use lcdscope_decoder::{Record, units};
+
+pub use destination::Destination;
+
+/// Writes records in one format.
+pub trait RecordWriter {
+    fn write(&mut self, record: &Record, out: &mut Destination) -> io::Result<()>;
+
+    /// Writes what is being held back in case more of it comes, because someone is waiting.
+    fn catch_up(&mut self, _out: &mut Destination) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn finish(&mut self, out: &mut Destination) -> io::Result<()> {
+        self.catch_up(out)
+    }
+
+    fn write_batch(&mut self, records: &[Record], live: bool, out: &mut Destination) -> io::Result<()> {
+        records.iter().try_for_each(|record| self.write(record, out))?;
+        if live {
+            self.catch_up(out)?;
+            out.flush()?;
+        }
+        Ok(())
+    }
+}
+
+/// The format that a file's extension names.
+pub fn format_of<F: clap::ValueEnum>(path: Option<&Path>) -> Option<F> {
+    F::from_str(path?.extension()?.to_str()?, true).ok()
+}
+
+/// Writes a labelled message to standard error. File and channel names in it cannot steer the terminal.
+pub fn tell(style: Style, label: &str, message: &str) {
+    let lines: Vec<String> = message.split('\n').map(units::printable).collect();
+    // With standard error gone there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", lines.join("\n"));
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref::<io::Error>())
+        .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}

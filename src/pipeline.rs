@@ -1,0 +1,233 @@
+//! Runs a source through the analyzer: reading on one thread, decoding and output on this one.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use lcdscope_captures::EdgeSource;
+use lcdscope_decoder::{Analyzer, Block, Channel, Options, Record};
+
+use crate::output::{self, style};
+use crate::source::Source;
+
+/// Blocks that may wait between the threads.
+const QUEUE: usize = 4;
+/// A pipe that stays empty this long carries traffic as it happens.
+const STALL: Duration = Duration::from_millis(250);
+const PROGRESS_AFTER: Duration = Duration::from_millis(700);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    File,
+    /// It becomes live if it stalls.
+    Pipe,
+    Live,
+}
+
+struct Delivery {
+    block: Block,
+    progress: Option<f64>,
+    notes: Vec<String>,
+}
+
+/// What one block of the capture gave.
+pub struct Batch<'a> {
+    pub records: &'a [Record],
+    /// The edges, with bit `n` from the analyzer's `selection()[n]`.
+    pub block: &'a Block,
+    /// Whether someone is waiting for these, so that output should not be held back.
+    pub live: bool,
+}
+
+pub struct Pipeline {
+    pub name: String,
+    pub channels: Vec<Channel>,
+
+    pub analyzer: Analyzer,
+    /// Whether to say on standard error what was detected.
+    pub announce: bool,
+    /// Whether output goes to the terminal as it is made, which leaves no room for a progress bar.
+    pub streams_to_terminal: bool,
+    options: Options,
+    announced: String,
+    pace: Pace,
+    deliveries: Receiver<Result<Delivery, lcdscope_captures::Error>>,
+    spare_blocks: Sender<Block>,
+}
+
+impl Pipeline {
+    pub fn start(source: Source, options: Options) -> Result<Self> {
+        let analyzer = match saved_setup(&source, &options) {
+            Some(analyzer) => analyzer,
+            None => Analyzer::new(&source.channels, source.timebase, &options).with_context(|| source.name.clone())?,
+        };
+        let pace = match &source.file {
+            _ if source.live => Pace::Live,
+            Some(file) if file.is_file() || file.is_dir() => Pace::File,
+            _ => Pace::Pipe,
+        };
+        let (deliveries, spare_blocks) = read_ahead((source.start)(analyzer.selection())?);
+        Ok(Self {
+            name: source.name,
+            channels: source.channels,
+
+            analyzer,
+            announce: true,
+            streams_to_terminal: false,
+            options,
+            announced: String::new(),
+            pace,
+            deliveries,
+            spare_blocks,
+        })
+    }
+
+    /// Hands every record to `consume`. If the source turns out to be damaged, all that came before is handed over,
+    /// and the damage is the inner error, to be raised once the output is complete.
+    pub fn run(&mut self, mut consume: impl FnMut(&Batch) -> Result<()>) -> Result<Result<()>> {
+        let (began, mut bar, mut records) = (Instant::now(), None, Vec::new());
+        let mut damage = Ok(());
+        while !self.analyzer.is_past_range() {
+            let block = match self.deliveries.recv_timeout(STALL) {
+                Ok(Ok(Delivery { block, progress, notes })) => {
+                    for note in notes {
+                        output::tell(style::WARNING, "warning", &format!("{}: {note}", self.name));
+                    }
+                    if let Some(progress) =
+                        progress.filter(|_| !self.streams_to_terminal && began.elapsed() > PROGRESS_AFTER)
+                    {
+                        bar.get_or_insert_with(progress_bar).set_position((progress * 1000.0) as u64);
+                    }
+                    self.analyzer.feed(&block, &mut records);
+                    block
+                }
+                Ok(Err(error)) => {
+                    damage = Err(error).with_context(|| self.name.clone());
+                    break;
+                }
+                Err(RecvTimeoutError::Timeout) => {
+                    if self.pace == Pace::Pipe {
+                        self.pace = Pace::Live;
+                    }
+                    Block::default()
+                }
+                Err(RecvTimeoutError::Disconnected) => break,
+            };
+            let live = self.pace == Pace::Live;
+            if live {
+                self.analyzer.hurry(&mut records);
+            }
+            if !records.is_empty() && bar.is_none() {
+                self.report();
+            }
+            consume(&Batch { records: &records, block: &block, live })?;
+            records.clear();
+            // The reader may have ended already.
+            let _ = self.spare_blocks.send(block);
+        }
+        drop(bar);
+        self.analyzer.finish(&mut records);
+        self.report();
+        consume(&Batch { records: &records, block: &Block::default(), live: false })?;
+        Ok(damage.and_then(|()| self.check_rate()))
+    }
+
+    /// The options that reproduce what was detected.
+    pub fn found_options(&self) -> String {
+        let buses = self.analyzer.buses().into_iter().map(|bus| format!("--bus {}", shell_word(&bus.spec.to_string())));
+        let boards = self.analyzer.boards().into_iter().map(|board| format!("--board {}", board.choice));
+        let mut words: Vec<String> = buses.chain(boards).collect();
+        words.dedup();
+        words.join(" ")
+    }
+
+    fn report(&mut self) {
+        if !self.announce {
+            return;
+        }
+        let detects =
+            self.options.buses.is_empty() || self.options.boards.is_empty() && !self.analyzer.boards().is_empty();
+        let found = if detects && !self.analyzer.buses().is_empty() { self.found_options() } else { String::new() };
+        if found != self.announced {
+            output::tell(style::NOTE, "found", &found);
+            self.announced = found;
+        }
+        self.analyzer.take_notes().iter().for_each(|note| output::tell(style::NOTE, "note", note));
+    }
+
+    fn check_rate(&self) -> Result<()> {
+        if self.analyzer.needs_sample_rate() {
+            let message =
+                format!("{}: a channel looks like a UART, which needs the sample rate; give --samplerate", self.name);
+            if self.analyzer.buses().is_empty() {
+                bail!(message);
+            }
+            output::tell(style::WARNING, "warning", &message);
+        }
+        Ok(())
+    }
+
+    /// Why there is nothing to decode, if no bus was found.
+    pub fn why_no_bus(&self) -> Option<String> {
+        let names: Vec<String> =
+            self.analyzer.unexplained_channels().iter().map(|&index| self.channels[index].path()).collect();
+        self.analyzer.buses().is_empty().then(|| match &names[..] {
+            [] => {
+                format!("no channel of {} ever changes; check the probes, the ground lead and the trigger", self.name)
+            }
+            _ => {
+                format!("no bus was recognised on {}; name it with --bus, like --bus i2c:scl=0:sda=1", names.join(", "))
+            }
+        })
+    }
+}
+
+/// An analyzer for the buses saved in the file, if the user gave none and those can be used.
+fn saved_setup(source: &Source, options: &Options) -> Option<Analyzer> {
+    if !options.buses.is_empty() || source.saved_buses.is_empty() {
+        return None;
+    }
+    let attempt = || -> Result<Analyzer> {
+        let mut options = options.clone();
+        options.buses = source.saved_buses.iter().map(|spec| spec.parse()).collect::<Result<_, _>>()?;
+        Ok(Analyzer::new(&source.channels, source.timebase, &options)?)
+    };
+    let unusable = |error: &anyhow::Error| {
+        output::tell(style::NOTE, "note", &format!("the buses saved in the file are not used: {error}"));
+    };
+    attempt().inspect_err(unusable).ok()
+}
+
+fn read_ahead(mut edges: Box<dyn EdgeSource>) -> (Receiver<Result<Delivery, lcdscope_captures::Error>>, Sender<Block>) {
+    let ((deliver, deliveries), (give_back, spare_blocks)) = (sync_channel(QUEUE), channel());
+    std::thread::spawn(move || {
+        loop {
+            let mut block: Block = spare_blocks.try_recv().unwrap_or_default();
+            let result = edges.read(&mut block);
+            if !matches!(result, Ok(true)) {
+                block = Block::default();
+            }
+            let delivered = deliver.send(Ok(Delivery { block, progress: edges.progress(), notes: edges.take_notes() }));
+            match result {
+                Ok(true) if delivered.is_ok() => {}
+                Ok(_) => return,
+                Err(error) => return drop(deliver.send(Err(error))),
+            }
+        }
+    });
+    (deliveries, give_back)
+}
+
+/// A bar on standard error, which hides itself if that is no terminal and clears itself when dropped.
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(1000).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// A word that can be pasted into a shell.
+fn shell_word(word: &str) -> String {
+    let plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:=/@+".contains(c));
+    if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
