@@ -1,0 +1,236 @@
+//! Throughput of the capture readers, in bytes of the file or of its samples.
+
+use std::{
+    fmt::Write as _,
+    fs::{self, File},
+    io::{Read, Write},
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use criterion::{
+    BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main, measurement::WallTime,
+};
+use lcdscope_captures::{Format, OpenOptions, create, open};
+use lcdscope_decoder::{Block, Channel, Edge, Timebase};
+use tempfile::TempDir;
+use zip::{ZipArchive, ZipWriter, write::SimpleFileOptions};
+
+const RATE: f64 = 8e6;
+const SAMPLES: u64 = 4_000_000;
+/// Samples between bursts of traffic.
+const TRAFFIC: [(&str, u64); 2] = [("busy", 20), ("idle", 800_000)];
+
+/// A clock and a data line with bursts of 160 bits, and the folder that its files go into.
+struct Waveform {
+    block: Block,
+    folder: TempDir,
+}
+
+impl Waveform {
+    fn new(samples: u64, pause: u64) -> Self {
+        let (mut edges, mut time, mut random) = (vec![Edge { time: 0, levels: 0 }], 0, 1u64);
+        while time + 3200 < samples {
+            for _ in 0..160 {
+                random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+                let data = random >> 63 << 1;
+                edges.extend(
+                    [(5, data), (10, data | 1), (20, data)].map(|(at, levels)| Edge { time: time + at, levels }),
+                );
+                time += 20;
+            }
+            time += pause;
+        }
+        edges.dedup_by_key(|edge| edge.levels);
+        Self { block: Block { edges, until: samples }, folder: TempDir::new().unwrap() }
+    }
+
+    fn samples(&self) -> Vec<u8> {
+        let mut samples = Vec::new();
+        let ends = self.block.edges.iter().skip(1).map(|edge| edge.time).chain([self.block.until]);
+        for (edge, end) in self.block.edges.iter().zip(ends) {
+            samples.resize(end as usize, edge.levels as u8);
+        }
+        samples
+    }
+
+    /// The times at which one line changes.
+    fn toggles(&self, line: usize) -> Vec<u64> {
+        let changes = self.block.edges.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) >> line & 1 == 1);
+        changes.map(|pair| pair[1].time).collect()
+    }
+
+    fn file(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.folder.path().join(name);
+        fs::write(&path, bytes).unwrap();
+        path
+    }
+
+    fn archive(&self, name: &str, members: &[(&str, Vec<u8>)]) -> PathBuf {
+        let path = self.folder.path().join(name);
+        let mut zip = ZipWriter::new(File::create(&path).unwrap());
+        for (name, bytes) in members {
+            zip.start_file(name, SimpleFileOptions::default()).unwrap();
+            zip.write_all(bytes).unwrap();
+        }
+        zip.finish().unwrap();
+        path
+    }
+
+    fn written(&self, format: Format) -> PathBuf {
+        let path = self.folder.path().join(format.name());
+        let channels = [Channel::new("CLK", 0), Channel::new("DATA", 1)];
+        let mut sink = create(&path, format, &channels, Timebase::sampled(RATE)).unwrap();
+        sink.write(&self.block).unwrap();
+        sink.finish().unwrap();
+        path
+    }
+
+    /// The two lines among the vectors and other wires of a simulation.
+    fn simulation(&self) -> PathBuf {
+        let mut text = String::from("$timescale 1ps $end\n$var wire 1 ! CLK $end\n$var wire 1 \" DATA $end\n");
+        for id in 100..400 {
+            writeln!(text, "$var reg 16 v{id:x} count{id} [15:0] $end\n$var wire 1 {id} flag{id} $end").unwrap();
+        }
+        text += "$enddefinitions $end\n";
+        for (index, Edge { time, levels }) in self.block.edges.iter().enumerate() {
+            let (id, clock, data) = (100 + index * 7 % 300, levels & 1, levels >> 1);
+            writeln!(text, "#{}\n{clock}!\n{data}\"\nb{:b} v{id:x}\n{data}{id}", time * 125_000, index as u16).unwrap();
+        }
+        self.file("simulation.vcd", text)
+    }
+
+    fn sampled_table(&self) -> PathBuf {
+        let rows =
+            self.samples().into_iter().flat_map(|sample| [b'0' + (sample & 1), b',', b'0' + (sample >> 1), b'\n']);
+        self.file("samples.csv", b"CLK,DATA\n".iter().copied().chain(rows).collect::<Vec<u8>>())
+    }
+
+    fn timed_table(&self) -> PathBuf {
+        let mut text = String::from("Time [s],CLK,DATA\n");
+        for Edge { time, levels } in &self.block.edges {
+            writeln!(text, "{:.9},{},{}", *time as f64 / RATE, levels & 1, levels >> 1).unwrap();
+        }
+        self.file("changes.csv", text)
+    }
+
+    fn dsview_session(&self) -> PathBuf {
+        let samples = self.samples();
+        let bits = |line: u8| {
+            samples
+                .chunks(8)
+                .map(|eight| eight.iter().rfold(0u8, |byte, sample| byte << 1 | sample >> line & 1))
+                .collect()
+        };
+        let header = b"[version]\nversion = 3\n[header]\nprobe0 = CLK\nprobe1 = DATA\n".to_vec();
+        self.archive("dsl", &[("header", header), ("L-0/0", bits(0)), ("L-1/0", bits(1))])
+    }
+
+    fn saleae_session(&self) -> PathBuf {
+        let channel = |line| {
+            let ends = [vec![0], self.toggles(line), vec![self.block.until]].concat();
+            let code = |pair: &[u64]| match pair[1] - pair[0] - 1 {
+                short @ ..64 => vec![short as u8],
+                long => vec![0x40 | (long >> 14) as u8, 0x80 | (long >> 7) as u8, long as u8 & 0x7F],
+            };
+            let runs: Vec<u8> = ends.windows(2).flat_map(code).collect();
+            let header = [&b"<SALEAE>\x02\0\0\0\x64\0\0\0\x01"[..], &RATE.to_le_bytes(), &[0; 18]].concat();
+            let block = [1, 0, self.block.until].map(u64::to_le_bytes);
+            [&header, block.as_flattened(), &[0; 2], &(runs.len() as u64).to_le_bytes(), &runs].concat()
+        };
+        self.archive(
+            "sal",
+            &[("meta.json", b"{}".into()), ("digital-0.bin", channel(0)), ("digital-1.bin", channel(1))],
+        )
+    }
+
+    fn saleae_export(&self) -> PathBuf {
+        for line in 0..2 {
+            let (toggles, seconds) = (self.toggles(line), |time: u64| (time as f64 / RATE).to_le_bytes());
+            let mut bytes =
+                [&b"<SALEAE>"[..], &[0; 20], &seconds(self.block.until), &(toggles.len() as u64).to_le_bytes()]
+                    .concat();
+            bytes.extend(toggles.into_iter().flat_map(seconds));
+            self.file(&format!("digital_{line}.bin"), bytes);
+        }
+        self.folder.path().into()
+    }
+
+    /// Reads one of this waveform's files, which has to give all its edges.
+    fn read(&self, path: &Path) {
+        let mut source = open(path, &OpenOptions::default()).unwrap().edges(&[0, 1]);
+        let (mut block, mut edges) = (Block::default(), 0);
+        while source.read(&mut block).unwrap() {
+            edges += block.edges.len();
+        }
+        assert_eq!(edges, self.block.edges.len());
+    }
+}
+
+fn group<'a>(criterion: &'a mut Criterion, name: &str) -> BenchmarkGroup<'a, WallTime> {
+    let mut group = criterion.benchmark_group(name);
+    group.sampling_mode(SamplingMode::Flat).sample_size(10);
+    group.warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(2));
+    group
+}
+
+fn file_size(path: &Path) -> Throughput {
+    Throughput::Bytes(path.metadata().unwrap().len())
+}
+
+/// Text is measured in bytes, and all else in samples.
+fn readers(criterion: &mut Criterion) {
+    for (traffic, pause) in TRAFFIC {
+        let waveform = Waveform::new(SAMPLES, pause);
+        let mut group = group(criterion, &format!("read {traffic}"));
+        let binary = [
+            ("edges of raw samples", waveform.file("samples.bin", waveform.samples())),
+            ("sr", waveform.written(Format::Sigrok)),
+            ("dsl", waveform.dsview_session()),
+            ("sal", waveform.saleae_session()),
+            ("saleae-bin", waveform.saleae_export()),
+        ];
+        for (name, path) in binary {
+            group.throughput(Throughput::Elements(SAMPLES));
+            group.bench_function(name, |bencher| bencher.iter(|| waveform.read(&path)));
+        }
+        let text = [
+            ("vcd", waveform.written(Format::Vcd)),
+            ("csv of samples", waveform.sampled_table()),
+            ("csv of changes", waveform.timed_table()),
+        ];
+        for (name, path) in text {
+            group.throughput(file_size(&path));
+            group.bench_function(name, |bencher| bencher.iter(|| waveform.read(&path)));
+        }
+    }
+}
+
+fn against_wellen(criterion: &mut Criterion) {
+    let waveform = Waveform::new(2 * SAMPLES, TRAFFIC[0].1);
+    for (name, path) in [("analyzer", waveform.written(Format::Vcd)), ("simulator", waveform.simulation())] {
+        let mut group = group(criterion, &format!("{name} vcd"));
+        group.throughput(file_size(&path));
+        group.bench_function("lcdscope", |bencher| bencher.iter(|| waveform.read(&path)));
+        group.bench_function("wellen", |bencher| bencher.iter(|| wellen::simple::read(&path).unwrap()));
+    }
+}
+
+fn against_inflating(criterion: &mut Criterion) {
+    let waveform = Waveform::new(500_000_000, TRAFFIC[1].1);
+    let path = waveform.written(Format::Sigrok);
+    let inflate = || {
+        let (mut archive, mut buffer) = (ZipArchive::new(File::open(&path).unwrap()).unwrap(), vec![0; 256 << 10]);
+        for index in 0..archive.len() {
+            let mut member = archive.by_index(index).unwrap();
+            while member.read(&mut buffer).unwrap() > 0 {}
+        }
+    };
+    let mut group = group(criterion, "idle sr of 500 M samples");
+    group.throughput(Throughput::Elements(waveform.block.until));
+    group.bench_function("read", |bencher| bencher.iter(|| waveform.read(&path)));
+    group.bench_function("inflate alone", |bencher| bencher.iter(inflate));
+}
+
+criterion_group!(benches, readers, against_wellen, against_inflating);
+criterion_main!(benches);
