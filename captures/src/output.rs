@@ -48,6 +48,10 @@ pub struct OutputFile {
 impl OutputFile {
     /// Starts a temporary file beside `path`, or beside the file that it links to.
     pub fn create(path: &Path) -> io::Result<Self> {
+        // These may lead to a file that the shell has opened, which is not ours to replace.
+        if ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream)) {
+            return Ok(Self { file: File::options().append(true).open(path)?, rename: None });
+        }
         // Opening what is there also refuses a folder or a write-protected file, which renaming would not.
         let permissions = match File::options().write(true).open(path) {
             Ok(file) if !file.metadata()?.is_file() => return Ok(Self { file, rename: None }),

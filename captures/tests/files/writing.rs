@@ -111,3 +111,25 @@ fn links_permissions_and_special_files_survive() {
     assert!(OutputFile::create(&socket).is_err());
     assert!(socket.metadata().unwrap().file_type().is_socket());
 }
+
+#[cfg(unix)]
+#[test]
+fn a_session_can_go_to_an_open_descriptor() {
+    use std::os::fd::AsRawFd;
+
+    let (pipe, inlet) = std::io::pipe().unwrap();
+    let path = format!("/dev/fd/{}", inlet.as_raw_fd());
+    let mut sink = create(path.as_ref(), Format::Sigrok, &channels(1), Timebase::UNKNOWN).unwrap();
+    sink.write(&block(&[(0, 1), (3, 0)], 5)).unwrap();
+    sink.finish().unwrap();
+    drop(inlet);
+    let capture = lcdscope_captures::open_stream(Box::new(pipe), &OpenOptions::default()).unwrap();
+    assert_eq!(Reading::of(capture, None).edges, [(0, 1), (3, 0)]);
+
+    let mut log = tempfile::NamedTempFile::new().unwrap();
+    log.write_all(b"old ").unwrap();
+    let mut output = OutputFile::create(format!("/dev/fd/{}", log.as_raw_fd()).as_ref()).unwrap();
+    output.write_all(b"new").unwrap();
+    output.commit().unwrap();
+    assert_eq!(fs::read(&log).unwrap(), b"old new");
+}
