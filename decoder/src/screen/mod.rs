@@ -3,6 +3,7 @@
 mod cell;
 mod controller;
 mod editing;
+mod font;
 mod size;
 
 pub use cell::{Cell, Figure, Rom};
