@@ -52,9 +52,21 @@ impl Trace {
         }
     }
 
-    /// The first `count` changes.
-    pub fn head(&self, count: usize) -> Self {
-        let end = self.times.get(count).copied().unwrap_or(self.end);
-        Self { times: self.times.iter().take(count).copied().collect(), end, ..*self }
+    /// Up to `count` changes, from the one with index `first` on.
+    pub fn part(&self, first: usize, count: usize) -> Self {
+        let (initial, start) = first
+            .checked_sub(1)
+            .map_or((self.initial, self.start), |before| (self.level_after(before), self.times[before]));
+        let end = self.times.get(first + count).copied().unwrap_or(self.end);
+        Self { bit: self.bit, initial, start, times: self.times.iter().skip(first).take(count).copied().collect(), end }
+    }
+
+    /// Whether `other` changes whenever this does, to within `tolerance`, in the same direction or the opposite.
+    pub fn mirrors(&self, other: &Self, tolerance: Ticks) -> bool {
+        // A few changes can coincide by design, as a select and its data do.
+        let tolerance = if self.times.len() >= 32 { tolerance } else { 0 };
+        let comparable =
+            self.times.len() == other.times.len() && (self.initial == other.initial || self.times.len() >= 32);
+        comparable && self.times.iter().zip(&other.times).all(|(a, b)| a.abs_diff(*b) <= tolerance)
     }
 }

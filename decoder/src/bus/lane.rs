@@ -61,7 +61,7 @@ impl Setup {
 
     pub fn glitch(&self, pulse: Span, line: u64, bit_time: Ticks) -> Finding {
         let (name, width, bit) = (self.label(line), self.length(pulse.length()), self.length(bit_time));
-        let cure = match self.timebase.duration(pulse.length() * 2) {
+        let cure = match self.timebase.duration((pulse.length() * 2).min(pulse.length().midpoint(bit_time))) {
             Some(limit) => {
                 format!("--deglitch {} removes it", units::duration(limit).replace(' ', "").replace('µ', "u"))
             }

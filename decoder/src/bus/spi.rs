@@ -6,7 +6,9 @@ use super::{Role, SpiSettings, Token, Wiring};
 use crate::{Edge, Rule, Severity, Span, Ticks, units};
 
 /// How many changes of the data line are enough to judge the phase.
-const CHANGES_JUDGED: u32 = 12;
+const CHANGES_JUDGED: u32 = 48;
+/// The same for select windows and the polarity. The first may be only the pins settling at power-up.
+const OPENINGS_JUDGED: u32 = 3;
 
 pub(super) struct SpiLane {
     setup: Setup,
@@ -26,7 +28,8 @@ pub(super) struct SpiLane {
     phase: PhaseCheck,
     clocks_selected: bool,
     clocks_unselected: usize,
-    polarity_reported: bool,
+    /// Windows that opened with the clock at rest as the mode says, and otherwise.
+    openings: [u32; 2],
 }
 
 /// Counts the data changes that come with the sampling edge or just after it.
@@ -58,7 +61,7 @@ impl SpiLane {
             clocks_selected: false,
             clocks_unselected: 0,
 
-            polarity_reported: false,
+            openings: [0; 2],
             setup,
         }
     }
@@ -115,13 +118,21 @@ impl SpiLane {
     }
 
     fn check_polarity(&mut self, edge: Edge, out: &mut Output) {
-        let high = edge.levels & self.clk != 0;
-        if high != self.settings.idles_high() && !std::mem::replace(&mut self.polarity_reported, true) {
-            let (name, level) = (self.setup.label(self.clk), if high { "high" } else { "low" });
-            let (mode, cpol) = (self.settings.mode, u8::from(high));
+        if self.openings.iter().sum::<u32>() < OPENINGS_JUDGED {
+            self.openings[usize::from((edge.levels & self.clk != 0) != self.settings.idles_high())] += 1;
+            if self.openings.iter().sum::<u32>() == OPENINGS_JUDGED {
+                self.judge_polarity(edge.time, out);
+            }
+        }
+    }
+
+    fn judge_polarity(&self, time: Ticks, out: &mut Output) {
+        if self.openings[1] > self.openings[0] {
+            let (name, mode) = (self.setup.label(self.clk), self.settings.mode);
+            let (level, cpol) = if self.settings.idles_high() { ("low", 0) } else { ("high", 1) };
             let message =
                 format!("{name} rests {level} as the select begins, which mode {mode} does not; try cpol={cpol}");
-            self.report(edge.time, Rule::WrongLineSettings, self.clk, message, out);
+            self.report(time, Rule::WrongLineSettings, self.clk, message, out);
         }
     }
 
@@ -134,7 +145,7 @@ impl SpiLane {
         let near = self.clock.period().map_or(0, |period| period / 8);
         self.phase.changes += 1;
         self.phase.on_edge += u32::from(time - sampled_at <= near);
-        if self.phase.changes == CHANGES_JUDGED * 4 {
+        if self.phase.changes == CHANGES_JUDGED {
             self.judge_phase(time, out);
         }
     }
@@ -198,6 +209,9 @@ impl Lane for SpiLane {
 
     fn finish(&mut self, end: Ticks, out: &mut Output) {
         self.judge_phase(end, out);
+        if self.openings.iter().sum::<u32>() < OPENINGS_JUDGED {
+            self.judge_polarity(end, out);
+        }
         if self.selected {
             self.close(end, Severity::Note, "the capture ends", out);
         }

@@ -88,7 +88,7 @@ impl Identifier {
         // Words of another size are not bytes, whatever their low bits spell.
         let in_bytes = match settings {
             BusSettings::Spi(spi) => spi.word_size == 8,
-            BusSettings::Uart(uart) => (7..=8).contains(&uart.data_bits),
+            BusSettings::Uart(uart) => uart.data_bits == 8,
             BusSettings::I2c | BusSettings::Parallel => true,
         };
         let likeness = if in_bytes { (board.recognise)(&evidence) } else { Likeness::Unlike };

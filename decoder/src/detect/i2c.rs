@@ -13,6 +13,8 @@ struct Tally {
     /// Clocks in whole transfers, or cut off by an end of the traces.
     explained: usize,
     data_changes: usize,
+    /// Clocks inside transfers at which the data was high.
+    ones: usize,
     /// Bytes in a transfer that the traces end in.
     open_bytes: usize,
     open_acks: usize,
@@ -31,7 +33,9 @@ fn tally(scl: &Trace, sda: &Trace) -> Tally {
                 tally.clocks += 1;
                 tally.explained += usize::from(!synced);
                 open = open.map(|clocks| clocks + 1);
-                tally.open_acks += usize::from(open.is_some_and(|clocks| clocks % 9 == 0) && data_high == together);
+                let high = data_high != together;
+                tally.ones += usize::from(open.is_some() && high);
+                tally.open_acks += usize::from(open.is_some_and(|clocks| clocks % 9 == 0) && !high);
             }
         }
         data_high = !data_high;
@@ -68,7 +72,10 @@ pub(super) fn guess(scl: &Trace, sda: &Trace) -> Option<(usize, Guess)> {
         && tally.open_bytes >= 3
         && tally.open_acks == tally.open_bytes
         && tally.data_changes >= tally.open_bytes;
-    if !(framed || endless) || tally.explained * 2 < tally.clocks {
+    // Data has ones as well as zeros, and is not faster than its clock.
+    let is_data =
+        tally.ones * 64 >= tally.clocks.min(64 * tally.whole.max(8)) && tally.data_changes <= 2 * tally.clocks;
+    if !(framed || endless) || !is_data || tally.explained * 2 < tally.clocks {
         return None;
     }
     let wiring = Wiring { settings: BusSettings::I2c, lines: vec![(Role::Scl, scl.bit), (Role::Sda, sda.bit)] };

@@ -42,11 +42,11 @@ impl Search<'_> {
     pub fn run(&self) -> Discovery {
         let counted = self.history.traces(self.free, self.now);
         let mut traces: Vec<Trace> = counted.iter().map(|(trace, _)| trace.clone()).collect();
-        // A simulator dumps one wire under the name of every port that it passes.
+        // A simulator dumps one wire under the name of every port that it passes, and RS-485 has each level twice.
         traces.sort_by_key(|trace| (self.hint(trace.bit).is_none(), trace.bit));
         let mut copies = Vec::new();
         for index in (0..traces.len()).rev() {
-            let same = |other: &&Trace| (other.initial, &other.times) == (traces[index].initial, &traces[index].times);
+            let same = |other: &&Trace| other.mirrors(&traces[index], self.sample());
             if let Some(original) =
                 traces[..index].iter().find(same).filter(|_| self.hint(traces[index].bit) != Some(Role::Miso))
             {
@@ -76,6 +76,12 @@ impl Search<'_> {
 
     fn hint(&self, bit: usize) -> Option<Role> {
         role_hint(&self.labels[bit])
+    }
+
+    /// How much two channels look like a pair: by the start of their names, and then by being neighbours.
+    fn kinship(&self, a: usize, b: usize) -> (usize, usize) {
+        let shared = self.labels[a].bytes().zip(self.labels[b].bytes()).take_while(|(a, b)| a == b).count();
+        (shared, usize::MAX - a.abs_diff(b))
     }
 
     fn sample(&self) -> Ticks {
@@ -167,7 +173,7 @@ impl Search<'_> {
             return;
         }
         // A line with much to say gives the settings, and a terse one can then be its other direction.
-        traces.sort_by_key(|trace| std::cmp::Reverse(trace.times.len()));
+        traces.sort_by_key(|trace| (!named(trace.bit), std::cmp::Reverse(trace.times.len())));
         let first_new = found.buses.len();
         for bit in traces.iter().map(|trace| trace.bit).collect::<Vec<_>>() {
             let Some(trace) = traces.iter().find(|trace| trace.bit == bit) else { continue };
@@ -177,7 +183,7 @@ impl Search<'_> {
                 traces.iter().filter(|other| other.bit != bit && uart::answers(other, settings, self.timebase));
             let partner = partners
                 .filter(|other| !named(bit) || self.hint(other.bit) != self.hint(bit))
-                .min_by_key(|other| !named(other.bit));
+                .max_by_key(|other| (named(other.bit), self.kinship(bit, other.bit)));
             let speaks_later = partner.is_some_and(|other| other.times[0] < trace.times[0]);
             let backwards = match (self.hint(bit), partner.and_then(|other| self.hint(other.bit))) {
                 (Some(Role::Tx), _) | (_, Some(Role::Rx)) => false,

@@ -47,6 +47,13 @@ impl<'a> Clock<'a> {
         })
     }
 
+    /// The pulses in each burst between two pauses, if there are enough bursts to go by.
+    fn bursts(&self) -> Vec<usize> {
+        let bursts: Vec<usize> =
+            self.trace.times.chunk_by(|a, b| b - a <= self.period * 2).map(|edges| edges.len().div_ceil(2)).collect();
+        if bursts.len() >= 6 { bursts[1..bursts.len() - 1].to_vec() } else { Vec::new() }
+    }
+
     /// The changes of `other` that fall where the clock is known.
     fn covered<'b>(&self, other: &'b Trace) -> &'b [Ticks] {
         &other.times[..other.times.partition_point(|&time| time < self.trace.end)]
@@ -71,12 +78,14 @@ struct Data<'a> {
     /// Changes that share a clock phase with the one before.
     crowded: usize,
     paused: usize,
+    /// Changes that come as many clock edges after the last as that did after the one before.
+    periodic: usize,
 }
 
 impl<'a> Data<'a> {
     fn new(trace: &'a Trace, clock: &Clock) -> Self {
-        let mut data = Self { trace, after: [0; 2], with: [0; 2], crowded: 0, paused: 0 };
-        let mut previous = None;
+        let mut data = Self { trace, after: [0; 2], with: [0; 2], crowded: 0, paused: 0, periodic: 0 };
+        let (mut previous, mut spacing) = (None, None);
         for &time in clock.covered(trace) {
             let Some(index) = clock.running_at(time) else {
                 data.paused += 1;
@@ -85,7 +94,9 @@ impl<'a> Data<'a> {
             let rising = usize::from(clock.trace.level_after(index));
             data.after[rising] += 1;
             data.with[rising] += usize::from(clock.trace.times[index] == time);
-            data.crowded += usize::from(previous.replace(index) == Some(index));
+            let since = previous.replace(index).map(|previous| index - previous);
+            data.crowded += usize::from(since == Some(0));
+            data.periodic += usize::from(std::mem::replace(&mut spacing, since) == since);
         }
         data
     }
@@ -123,19 +134,20 @@ struct Select<'a> {
 }
 
 impl<'a> Select<'a> {
-    fn new(trace: &'a Trace, high: bool, clock: &Clock) -> Option<Self> {
+    fn new(trace: &'a Trace, high: bool, named: bool, clock: &Clock) -> Option<Self> {
         let (changes, end) = (clock.covered(trace), clock.trace.end.min(trace.end));
         let edges_before = |time: Ticks| clock.trace.times.partition_point(|&edge| edge < time);
         let mut select = Self { trace, high, windows: Vec::new(), coverage: 0.0, opened_with: [0; 2], shared: false };
         let (mut inside, mut gaps, mut busy_gaps) = (0, 0, 0);
         for index in 0..=changes.len() {
             let (from, to) = (index.checked_sub(1).map(|before| changes[before]), changes.get(index).copied());
-            let edges = edges_before(to.unwrap_or(end)) - from.map_or(0, edges_before);
+            let (first, last) = (from.map_or(0, edges_before), edges_before(to.unwrap_or(end)));
+            let edges = last.saturating_sub(first);
+            // A pulse counts where it begins: the end of the last may fall on the same sample as the select's edge.
+            let pulses = (edges + usize::from(clock.trace.level_after(first) != clock.idles_high)) / 2;
             if (trace.initial == (index % 2 == 0)) == high {
                 inside += edges;
-                select
-                    .windows
-                    .extend(Some(edges.div_ceil(2)).filter(|&pulses| pulses > 0 && from.is_some() && to.is_some()));
+                select.windows.extend(Some(pulses).filter(|&pulses| pulses > 0 && from.is_some() && to.is_some()));
                 if let Some(from) = from {
                     select.opened_with[usize::from(clock.trace.level_at(from.saturating_sub(1)))] += 1;
                 }
@@ -146,25 +158,25 @@ impl<'a> Select<'a> {
         }
         select.coverage = inside as f64 / edges_before(end).max(1) as f64;
         select.shared = busy_gaps * 4 > gaps;
-        let in_bursts = changes.iter().filter(|&&time| clock.running_at(time).is_some()).count();
+        let in_bursts = changes.iter().filter(|&&time| clock.running_at(time + 1).is_some()).count();
         let in_bytes = select.windows.iter().filter(|&&pulses| pulses % 8 == 0).count();
         let long = median(select.windows.iter().map(|&pulses| pulses as u64)).unwrap_or(inside as u64 / 2) >= 4;
         let plausible = if select.shared {
-            in_bytes >= 2 && in_bytes * 10 >= select.windows.len() * 9 && in_bursts * 8 <= changes.len()
+            (in_bytes >= 2 || (in_bytes == 1 || named) && !high && select.coverage > 0.9)
+                && in_bytes * 10 >= select.windows.len() * 9
+                && in_bursts * 8 <= changes.len()
         } else {
             select.coverage > 0.8
         };
         (plausible && long && !changes.is_empty()).then_some(select)
     }
+}
 
-    /// The word size that the windows suggest.
-    fn word_size(&self) -> u8 {
-        let divides = |size: usize| {
-            self.windows.iter().filter(|&&pulses| pulses % size == 0).count() * 10 >= self.windows.len() * 9
-        };
-        let in_bytes = self.windows.iter().filter(|&&pulses| pulses % 8 == 0).count() * 2 >= self.windows.len();
-        if in_bytes { 8 } else { (9..=32).chain((4..8).rev()).find(|&size| divides(size)).unwrap_or(8) as u8 }
-    }
+/// The word size that groups of so many clock pulses suggest.
+fn word_size(groups: &[usize]) -> u8 {
+    let multiples = |size: usize| groups.iter().filter(|&&pulses| pulses % size == 0).count();
+    let other = (9..=32).chain((4..8).rev()).find(|&size| multiples(size) * 10 >= groups.len() * 9);
+    other.filter(|_| multiples(8) * 2 < groups.len()).unwrap_or(8) as u8
 }
 
 /// The buses that `clock` drives, with lines from `others`: one for each select line.
@@ -196,11 +208,13 @@ pub(super) fn guess(
     let framed = selects
         .first()
         .is_some_and(|select| clock.regularity >= 0.6 || select.windows.iter().all(|pulses| pulses % 8 == 0));
-    // A counter's outputs keep step too, but they never pause.
+    // The outputs of a counter or a divider keep step too, but they only tick, and frame nothing.
+    let ticks_only =
+        changes >= 16 && data[0].periodic * 5 >= changes * 4 && selects.first().is_none_or(|select| select.shared);
     let bursts = clock.regularity >= 0.6
         && clock.pauses > 0
         && (changes >= 8 || changes >= 2 && clock.trace.times.len() % 16 == 0);
-    if data.is_empty() || !(framed || bursts || named_clock && is_data(data[0].trace.bit)) {
+    if data.is_empty() || !((framed || bursts) && !ticks_only || named_clock && is_data(data[0].trace.bit)) {
         return Vec::new();
     }
     if hint(data[0].trace.bit) == Some(Role::Miso)
@@ -217,7 +231,7 @@ pub(super) fn guess(
     let bus = |select: Option<&Select>| {
         let settings = SpiSettings {
             mode,
-            word_size: select.map_or(8, Select::word_size),
+            word_size: select.map_or_else(|| word_size(&clock.bursts()), |select| word_size(&select.windows)),
             select_high: select.is_some_and(|select| select.high),
             ..SpiSettings::default()
         };
@@ -250,8 +264,10 @@ pub(super) fn guess(
 /// One select line that covers the clock, or several that share it.
 fn selects<'a>(clock: &Clock, others: &[&'a Trace], hint: &dyn Fn(usize) -> Option<Role>) -> Vec<Select<'a>> {
     let eligible = others.iter().filter(|other| !matches!(hint(other.bit), Some(Role::Mosi | Role::Miso)));
-    let mut found: Vec<Select> =
-        eligible.flat_map(|other| [false, true].map(|high| Select::new(other, high, clock))).flatten().collect();
+    let mut found: Vec<Select> = eligible
+        .flat_map(|other| [false, true].map(|high| Select::new(other, high, hint(other.bit) == Some(Role::Cs), clock)))
+        .flatten()
+        .collect();
     let rank = |select: &Select| {
         let in_bytes = select.windows.iter().all(|pulses| pulses % 8 == 0);
         let stray_changes = Data::new(select.trace, clock).changes() * 4 > select.trace.times.len();
@@ -285,7 +301,10 @@ fn mode(clock: &Clock, data: &[Data]) -> (u8, Vec<String>) {
     let against = |rising| data.iter().map(|data| data.against(rising)).sum::<usize>();
     let (leading, trailing) = (against(!clock.idles_high), against(clock.idles_high));
     let phase = u8::from(leading > trailing);
-    let close = leading.min(trailing) * 2 >= leading.max(trailing);
+    // The host's line decides; some devices answer on the other edge.
+    let host = [!clock.idles_high, clock.idles_high].map(|rising| data[0].against(rising));
+    let close = leading.min(trailing) * 2 >= leading.max(trailing)
+        && host[usize::from(phase)] * 2 >= host[usize::from(1 - phase)];
     let doubt =
         close.then(|| format!("the data does not show the clock phase; cpha={} is the other reading", 1 - phase));
     (u8::from(clock.idles_high) << 1 | phase, doubt.into_iter().collect())

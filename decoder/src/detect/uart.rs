@@ -12,7 +12,8 @@ const FITTED: usize = 768;
 
 /// The UART that a line is. `named` lowers the bar, and the settings of the `boards` are preferred where they fit.
 pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timebase: Timebase) -> Option<Guess> {
-    let (trace, ticks_per_second) = (&trace.head(FITTED), timebase.ticks_per_second()?);
+    let (whole, ticks_per_second) = (trace, timebase.ticks_per_second()?);
+    let trace = &most_varied(whole);
     let bus = |settings| Wiring { settings: BusSettings::Uart(settings), lines: vec![(Role::Tx, trace.bit)] };
     let best = fit::best(trace, timebase);
     for (board, settings) in line_settings(boards) {
@@ -31,11 +32,12 @@ pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timeb
         }
     }
     if best.as_ref().is_none_or(|best| best.fault_share() > 0.0 || best.format.payload_bits != 8)
-        && let Some((board, settings)) = changing_rate(trace, timebase)
+        && let Some((board, settings)) = changing_rate(&whole.part(0, 2 * FITTED), timebase)
     {
         return Some(Guess::new(bus(settings), true, format!("the rate changes as a command of {} says", board.name)));
     }
     let fit = best?;
+
     let baud = baud(trace, &fit, timebase)?;
     let standard = fit::standard_near(baud, 1e-9).is_some();
     let (data_bits, parity) = fit.word_format();
@@ -54,10 +56,16 @@ pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timeb
         0.35
     } else if distinct >= 8 {
         0.15
+    } else if standard {
+        0.07
     } else {
-        0.05
+        0.03
     };
-    if !varied || fit.fault_share() > tolerated || fit.scatter > if distinct >= 8 || named { 0.14 } else { 0.08 } {
+    let only_breaks = standard && distinct >= 3 && fit.faults == 0 && fit.is_clean();
+    if !varied
+        || fit.fault_share() > tolerated && !only_breaks
+        || fit.scatter > if distinct >= 8 || named { 0.14 } else { 0.08 }
+    {
         return None;
     }
     let reason = format!("pulse widths and stop bits of {} fit {settings}", units::counted(fit.words, "word"));
@@ -74,6 +82,20 @@ pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timeb
         guess.doubts.push("the ninth bit is taken for parity; data_bits=9:parity=none reads it as data".into());
     }
     Some(guess)
+}
+
+/// The start of a line, unless a later part has far more kinds of pulse. A run of one byte fits many rates.
+fn most_varied(trace: &Trace) -> Trace {
+    let variety = |part: &Trace| {
+        let class = |(index, width): (usize, u64)| (part.level_after(index), ((width as f64).log2() * 2.0) as u32);
+        part.widths().enumerate().map(class).collect::<std::collections::BTreeSet<_>>().len()
+    };
+    let start = trace.part(0, FITTED);
+    let later = (FITTED / 2..trace.times.len().saturating_sub(FITTED / 4))
+        .step_by(FITTED / 2)
+        .map(|first| trace.part(first, FITTED));
+    let enough = variety(&start) + 1;
+    later.filter(|part| enough <= 6 && variety(part) > enough).next_back().unwrap_or(start)
 }
 
 /// Whether the line rests now and then, as no square wave does.
@@ -127,7 +149,7 @@ fn changing_rate(trace: &Trace, timebase: Timebase) -> Option<(&'static Board, U
 /// Whether a line, however little it says, could be the other direction of a UART with these settings.
 pub(super) fn answers(trace: &Trace, settings: UartSettings, timebase: Timebase) -> bool {
     timebase.ticks_per_second().is_some_and(|ticks_per_second| {
-        let fit = fit::assess(&trace.head(FITTED), Format::of(settings, Role::Tx, ticks_per_second), timebase);
+        let fit = fit::assess(&trace.part(0, FITTED), Format::of(settings, Role::Tx, ticks_per_second), timebase);
         fit.is_clean() && fit.fault_share() < 0.1 && (fit.payloads.len() > 1 || fit.scatter < 0.1)
     })
 }

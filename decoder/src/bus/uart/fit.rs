@@ -40,7 +40,7 @@ impl Format {
 pub(crate) struct Fit {
     pub format: Format,
     pub words: usize,
-    /// False starts, missing stop bits and, at half weight, breaks.
+    /// False starts and missing stop bits.
     pub faults: usize,
     breaks: usize,
     /// The root mean square distance of edges from bit boundaries, in bits, beyond what sampling explains.
@@ -58,9 +58,9 @@ impl Fit {
         self.words > 0 && self.faults * 16 <= self.words && self.breaks * 3 <= self.words && self.scatter < 0.15
     }
 
-    /// The share of words that went wrong.
+    /// The share of words that went wrong. Breaks count for less, since LIN and DMX send them on purpose.
     pub fn fault_share(&self) -> f64 {
-        (self.faults as f64 + self.breaks as f64 / 2.0) / self.words.max(1) as f64
+        (self.faults as f64 + self.breaks as f64 / 3.0) / self.words.max(1) as f64
     }
 
     fn parity(&self, least_words: usize) -> Option<Parity> {
@@ -111,7 +111,8 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
     let idle_after = |index: usize| trace.level_after(index) != format.inverted;
     let sample = timebase.ticks_per_sample().unwrap_or(1.0) / format.bit;
     let (mut words, mut faults, mut breaks, mut payloads) = (0, 0, 0, Vec::new());
-    let (mut squares, mut edges) = (0.0, 0.0);
+    // For each direction: edges, and the sums of their errors and of the squares of those.
+    let mut errors = [(0.0, 0.0, 0.0); 2];
     // Least squares of offset against bit number, apart for the two directions, since slow edges delay one of them.
     let mut sums = [(0.0, 0.0); 2];
     let mut index = 0;
@@ -138,8 +139,9 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
                 break;
             }
             let boundary = reached.max(1) as f64;
-            squares += ((at - boundary).abs() - sample).max(0.0).powi(2);
-            edges += 1.0;
+            let error = ((at - boundary).abs() - sample).max(0.0).copysign(at - boundary);
+            let tally = &mut errors[usize::from(idle_after(index))];
+            *tally = (tally.0 + 1.0, tally.1 + error, tally.2 + error * error);
             let sum = &mut sums[usize::from(idle_after(index))];
             *sum = (sum.0 + at * boundary, sum.1 + boundary * boundary);
         }
@@ -154,6 +156,11 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
     breaks += usize::from(
         trace.initial == format.inverted && times.first().is_some_and(|&first| long_active(first - trace.start)),
     );
+    // A slow pull-up delays every return to idle alike, which is no sign of a wrong rate.
+    let (returns, delay) = (errors[1].0, errors[1].1 / f64::max(errors[1].0, 1.0));
+    let forgiven = if returns >= 8.0 { delay.clamp(-0.15, 0.15) } else { 0.0 };
+    let squares = errors[0].2 + errors[1].2 - returns * forgiven * (2.0 * delay - forgiven);
+    let edges = errors[0].0 + returns;
     payloads.sort_unstable();
     payloads.dedup();
     let (products, weights) = if sums[0].1 >= 100.0 { sums[0] } else { (sums[0].0 + sums[1].0, sums[0].1 + sums[1].1) };
@@ -162,7 +169,7 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
         words,
         faults,
         breaks,
-        scatter: if edges > 0.0 { f64::sqrt(squares / edges) } else { 0.0 },
+        scatter: if edges > 0.0 { f64::sqrt(f64::max(squares, 0.0) / edges) } else { 0.0 },
         measured_bit: if weights > 0.0 { format.bit * products / weights } else { format.bit },
         uncertainty: sample / 6.0 + if weights > 0.0 { 0.1 / weights.sqrt() } else { 1.0 },
         payloads,
@@ -173,25 +180,32 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
 pub(crate) fn best(trace: &Trace, timebase: Timebase) -> Option<Fit> {
     let mut widths: Vec<Ticks> = trace.widths().collect();
     widths.sort_unstable();
-    let mut best: Option<(f64, Fit)> = None;
-    for bit in bit_times(&widths, timebase) {
-        let standard = timebase.ticks_per_second().and_then(|ticks| standard_near(ticks / bit, SNAP)).is_some();
-        // Nearly all real traffic has lone bits; without them this is a fraction of the true bit time.
-        let lone_bits = widths.partition_point(|&width| (width as f64) < bit * 1.5);
-        let prior = if standard { 0.0 } else { 0.05 } + if lone_bits * 20 > widths.len() { 0.0 } else { 0.12 };
-        for inverted in [false, true] {
-            for (payload_bits, rarity) in [(8, 0.0), (9, 0.02), (7, 0.03), (6, 0.04), (5, 0.05), (10, 0.06)] {
-                let fit = assess(trace, Format { bit, inverted, payload_bits }, timebase);
-                let padded = if fit.ends_in_idle() { 0.07 } else { 0.0 };
-                let cost =
-                    fit.fault_share() * 3.0 + fit.scatter * 2.0 + prior + rarity + padded + f64::from(inverted) * 0.01;
-                if fit.words > 0 && best.as_ref().is_none_or(|(least, _)| cost < *least) {
-                    best = Some((cost, fit));
-                }
-            }
-        }
-    }
-    best.map(|(_, fit)| fit)
+    let cheapest = |fits: &mut dyn Iterator<Item = (f64, Fit)>| fits.min_by(|a, b| a.0.total_cmp(&b.0));
+    let at = |bit: f64| cheapest(&mut formats(trace, bit, &widths, timebase));
+    let first = cheapest(&mut bit_times(&widths, timebase).into_iter().filter_map(at))?;
+    // Gaps between words lengthen some pulses. The edges inside the words give the bit time without them.
+    let second = at(first.1.measured_bit);
+    cheapest(&mut [first].into_iter().chain(second)).map(|(_, fit)| fit)
+}
+
+/// Every polarity and word length at one bit time, each with how unlikely it is.
+fn formats<'a>(
+    trace: &'a Trace,
+    bit: f64,
+    sorted_widths: &[Ticks],
+    timebase: Timebase,
+) -> impl Iterator<Item = (f64, Fit)> + use<'a> {
+    const LENGTHS: [(u8, f64); 6] = [(8, 0.0), (9, 0.02), (7, 0.03), (6, 0.04), (5, 0.05), (10, 0.06)];
+    let standard = timebase.ticks_per_second().and_then(|ticks| standard_near(ticks / bit, SNAP)).is_some();
+    // Nearly all real traffic has lone bits; without them this is a fraction of the true bit time.
+    let lone_bits = sorted_widths.partition_point(|&width| (width as f64) < bit * 1.5);
+    let prior = if standard { 0.0 } else { 0.05 } + if lone_bits * 20 > sorted_widths.len() { 0.0 } else { 0.12 };
+    let each = [false, true].into_iter().flat_map(|inverted| LENGTHS.map(|(bits, rarity)| (inverted, bits, rarity)));
+    each.filter_map(move |(inverted, payload_bits, rarity)| {
+        let fit = assess(trace, Format { bit, inverted, payload_bits }, timebase);
+        let oddness = prior + rarity + if fit.ends_in_idle() { 0.07 } else { 0.0 } + f64::from(inverted) * 0.01;
+        (fit.words > 0).then(|| (fit.fault_share() * 3.0 + fit.scatter * 2.0 + oddness, fit))
+    })
 }
 
 /// Bit times worth trying, each fitted to all pulse widths, since the shortest may be a glitch or two bits.
@@ -209,7 +223,7 @@ fn bit_times(sorted_widths: &[Ticks], timebase: Timebase) -> Vec<f64> {
         for bits in 1..=if sorted_widths.len() < 24 { 4 } else { 2 } {
             let bit = refine(seed as f64 / f64::from(bits), sorted_widths, sample);
             let standard = timebase.ticks_per_second().and_then(|ticks| {
-                standard_near(ticks / bit, SNAP + (sample / bit / 2.0).min(0.15)).map(|rate| ticks / rate)
+                standard_near(ticks / bit, 0.05 + (sample / bit / 2.0).min(0.12)).map(|rate| ticks / rate)
             });
             standard.into_iter().chain([bit]).for_each(&mut add);
         }

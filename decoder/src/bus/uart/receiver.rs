@@ -147,8 +147,9 @@ impl Receiver {
     fn false_start(&mut self) {
         let Some(frame) = self.frame.take() else { return };
         let pulse = Span::new(frame.start, self.since);
-        // Narrower ones were reported as their edges came in.
-        if pulse.length() as f64 >= self.timing.bit / 5.0 {
+        // Narrower ones were reported as their edges came in, and with few samples a whole bit can look this short.
+        let sample = self.setup.timebase.ticks_per_sample().unwrap_or(1.0);
+        if pulse.length() as f64 >= self.timing.bit / 5.0 && self.timing.bit >= 3.0 * sample {
             self.review.hold(self.setup.glitch(pulse, self.line, self.timing.bit as Ticks));
         }
     }
