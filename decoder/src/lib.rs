@@ -34,6 +34,8 @@ pub mod bus;
 mod detect;
 mod error;
 mod finding;
+#[doc(hidden)]
+pub mod pack;
 mod record;
 pub mod screen;
 mod signal;

@@ -13,6 +13,7 @@ mod lcd2s;
 mod line_check;
 mod model;
 mod olimex;
+mod pack;
 mod param;
 mod pcf8574;
 mod port;

@@ -5,6 +5,7 @@ mod controller;
 mod editing;
 mod font;
 mod size;
+mod slots;
 
 pub use cell::{Cell, Figure, Rom};
 pub use size::Size;
