@@ -38,6 +38,12 @@ pub struct Batch<'a> {
     pub block: &'a Block,
     /// Whether someone is waiting for these, so that output should not be held back.
     pub live: bool,
+    /// The buses and boards found so far.
+    #[allow(dead_code)]
+    pub analyzer: &'a Analyzer,
+    /// How much of the source has been read, from 0 to 1, if its length is known.
+    #[allow(dead_code)]
+    pub progress: Option<f64>,
 }
 
 pub struct Pipeline {
@@ -87,7 +93,7 @@ impl Pipeline {
     /// and the damage is the inner error, to be raised once the output is complete.
     pub fn run(&mut self, mut consume: impl FnMut(&Batch) -> Result<()>) -> Result<Result<()>> {
         let (began, mut bar, mut records) = (Instant::now(), None, Vec::new());
-        let mut damage = Ok(());
+        let (mut damage, mut read) = (Ok(()), None);
         while !self.analyzer.is_past_range() {
             let block = match self.deliveries.recv_timeout(STALL) {
                 Ok(Ok(Delivery { block, progress, notes })) => {
@@ -99,6 +105,7 @@ impl Pipeline {
                     {
                         bar.get_or_insert_with(progress_bar).set_position((progress * 1000.0) as u64);
                     }
+                    read = progress;
                     self.analyzer.feed(&block, &mut records);
                     block
                 }
@@ -121,7 +128,7 @@ impl Pipeline {
             if !records.is_empty() && bar.is_none() {
                 self.report();
             }
-            consume(&Batch { records: &records, block: &block, live })?;
+            consume(&Batch { records: &records, block: &block, live, analyzer: &self.analyzer, progress: read })?;
             records.clear();
             // The reader may have ended already.
             let _ = self.spare_blocks.send(block);
@@ -129,7 +136,13 @@ impl Pipeline {
         drop(bar);
         self.analyzer.finish(&mut records);
         self.report();
-        consume(&Batch { records: &records, block: &Block::default(), live: false })?;
+        consume(&Batch {
+            records: &records,
+            block: &Block::default(),
+            live: false,
+            analyzer: &self.analyzer,
+            progress: read,
+        })?;
         Ok(damage.and_then(|()| self.check_rate()))
     }
 

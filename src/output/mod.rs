@@ -9,6 +9,7 @@ pub mod text;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use anstyle::Style;
 use lcdscope_decoder::{Record, units};
@@ -43,8 +44,22 @@ pub fn format_of<F: clap::ValueEnum>(path: Option<&Path>) -> Option<F> {
     F::from_str(path?.extension()?.to_str()?, true).ok()
 }
 
+/// Takes a label and its message.
+type Listener = Box<dyn Fn(&str, &str) + Send>;
+
+static LISTENER: Mutex<Option<Listener>> = Mutex::new(None);
+
+/// Has [`tell`] call `listener` instead of writing, while a full-screen program owns the terminal.
+#[allow(dead_code)]
+pub fn divert(listener: Option<Listener>) {
+    *LISTENER.lock().unwrap_or_else(PoisonError::into_inner) = listener;
+}
+
 /// Writes a labelled message to standard error. File and channel names in it cannot steer the terminal.
 pub fn tell(style: Style, label: &str, message: &str) {
+    if let Some(listener) = &*LISTENER.lock().unwrap_or_else(PoisonError::into_inner) {
+        return listener(label, message);
+    }
     let lines: Vec<String> = message.split('\n').map(units::printable).collect();
     // With standard error gone there is nobody left to tell.
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", lines.join("\n"));
