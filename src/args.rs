@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, decode, info, screen};
+use crate::commands::{check, completions, convert, decode, demo, info, man, screen};
 
 /// Protocol analyzer and conformance harness for serial character LCDs
 #[derive(Debug, Parser)]
@@ -27,4 +27,12 @@ pub enum Command {
     Check(check::Args),
     /// Describe a capture: channels, rate, length, and what was detected and why
     Info(info::Args),
+    /// Write a capture, or a part of it, as a sigrok session or a VCD
+    Convert(convert::Args),
+    /// Decode a built-in sample and show its screen
+    Demo(demo::Args),
+    /// Print completions for a shell
+    Completions(completions::Args),
+    /// Print the man page
+    Man(man::Args),
 }

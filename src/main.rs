@@ -26,6 +26,10 @@ fn main() -> ExitCode {
         Command::Screen(args) => commands::screen::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Info(args) => commands::info::run(&args),
+        Command::Convert(args) => commands::convert::run(&args),
+        Command::Demo(args) => commands::demo::run(&args),
+        Command::Completions(args) => commands::completions::run(&args),
+        Command::Man(args) => commands::man::run(&args),
     };
     match result {
         Ok(Outcome::Done) => ExitCode::SUCCESS,

@@ -15,7 +15,7 @@ use crate::source::Source;
 const QUEUE: usize = 4;
 /// A pipe that stays empty this long carries traffic as it happens.
 const STALL: Duration = Duration::from_millis(250);
-const PROGRESS_AFTER: Duration = Duration::from_millis(700);
+pub const PROGRESS_AFTER: Duration = Duration::from_millis(700);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pace {
@@ -39,7 +39,6 @@ pub struct Batch<'a> {
     /// Whether someone is waiting for these, so that output should not be held back.
     pub live: bool,
     /// The buses and boards found so far.
-    #[allow(dead_code)]
     pub analyzer: &'a Analyzer,
     /// How much of the source has been read, from 0 to 1, if its length is known.
     #[allow(dead_code)]
@@ -233,7 +232,7 @@ fn read_ahead(mut edges: Box<dyn EdgeSource>) -> (Receiver<Result<Delivery, lcds
 }
 
 /// A bar on standard error, which hides itself if that is no terminal and clears itself when dropped.
-fn progress_bar() -> ProgressBar {
+pub fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(1000).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)

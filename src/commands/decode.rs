@@ -6,13 +6,14 @@ use anyhow::Result;
 use lcdscope_decoder::Layer;
 
 use crate::Outcome;
-use crate::output::{self, Destination, RecordWriter, jsonl, style, text};
+use crate::output::{self, Destination, RecordWriter, csv, jsonl, pcapng, style, text};
 use crate::pipeline::Pipeline;
 use crate::source::{DecodingArgs, Source, SourceArgs};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lcdscope decode capture.sr
+  lcdscope decode capture.sr -o capture.pcapng
   lcdscope decode capture.vcd --bus uart:tx=D0:baudrate=9600 --board lcd05 --format jsonl")]
 pub struct Args {
     /// Board commands, or the bus transfers under them
@@ -39,29 +40,48 @@ enum LayerArg {
     Board,
 }
 
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
     Text,
     #[value(alias = "json")]
     Jsonl,
+    Csv,
+    #[value(alias = "pcap")]
+    Pcapng,
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {
     let source = Source::open(&args.source)?;
     let mut out = Destination::open(args.output.as_deref(), source.file.as_deref())?;
+    let format = args.format.or_else(|| output::format_of(args.output.as_deref())).unwrap_or(Format::Text);
     let layer = match args.layer {
         LayerArg::Bus => Layer::Bus,
+        // Transfers are the packets, and commands only their comments.
+        LayerArg::Board if format == Format::Pcapng => Layer::Both,
         LayerArg::Board => Layer::Board,
     };
     let mut options = args.decoding.options(&source, layer);
     options.repeat_limit = options.repeat_limit.filter(|_| !args.all);
-    let mut writer: Box<dyn RecordWriter> = match args.format.or_else(|| output::format_of(args.output.as_deref())) {
-        None | Some(Format::Text) => Box::new(text::Writer::new(source.timebase, out.is_coloured(), !args.all)),
-        Some(Format::Jsonl) => Box::new(jsonl::Writer::new(source.timebase)),
+    let mut writer: Box<dyn RecordWriter> = match format {
+        Format::Text => Box::new(text::Writer::new(source.timebase, out.is_coloured(), !args.all)),
+        Format::Jsonl => Box::new(jsonl::Writer::new(source.timebase)),
+        Format::Csv => Box::new(csv::Writer::new(source.timebase)),
+        Format::Pcapng => {
+            out.refuse_terminal("capture.pcapng")?;
+            if let Some(remark) = pcapng::time_remark(source.timebase) {
+                output::tell(style::NOTE, "note", &remark);
+            }
+            Box::new(pcapng::Writer::new(source.timebase)?)
+        }
     };
     let mut pipeline = Pipeline::start(source, options)?;
     pipeline.streams_to_terminal = out.is_terminal();
-    let damage = pipeline.run(|batch| Ok(writer.write_batch(batch.records, batch.live, &mut out)?))?;
+    let damage = pipeline.run(|batch| {
+        if !batch.records.is_empty() {
+            writer.learn(batch.analyzer);
+        }
+        Ok(writer.write_batch(batch.records, batch.live, &mut out)?)
+    })?;
     writer.finish(&mut out)?;
     out.finish()?;
     damage?;

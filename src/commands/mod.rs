@@ -1,6 +1,10 @@
 //! One module for each subcommand: its options, and what it does.
 
 pub mod check;
+pub mod completions;
+pub mod convert;
 pub mod decode;
+pub mod demo;
 pub mod info;
+pub mod man;
 pub mod screen;

@@ -1,26 +1,30 @@
 //! `lcdscope screen`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use lcdscope_decoder::board::{BoardModel, Command};
+use anyhow::{Context, Result, bail};
+use lcdscope_decoder::board::{Board, BoardModel, BoardState, Command};
 use lcdscope_decoder::screen::Size;
-use lcdscope_decoder::{Layer, Record, Ticks, Timebase, units};
+use lcdscope_decoder::{FoundBoard, Layer, Record, Ticks, Timebase, units};
 
 use crate::Outcome;
+use crate::output::picture::{self, Face, Film, Panel};
 use crate::output::{self, Destination, screen, style};
 use crate::pipeline::Pipeline;
 use crate::source::{DecodingArgs, Source, SourceArgs};
 
+const OTHER_PICTURES: [&str; 7] = ["jpg", "jpeg", "bmp", "svg", "webp", "pdf", "mp4"];
+
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lcdscope screen capture.sr
-  lcdscope screen capture.sr --at 1.25s --size 20x4 --format json")]
+  lcdscope screen capture.sr --at 1.25s --size 20x4 -o screen.png
+  lcdscope screen capture.sr --from 2s --to 10s -o screen.gif")]
 pub struct Args {
     /// Show the display as it stood at this time, like 1.25s [default: the end]
     #[arg(long, value_name = "TIME", value_parser = units::parse_seconds, allow_hyphen_values = true)]
     at: Option<f64>,
-    /// How to show it [default: by the extension of --output, or text]
+    /// How to show it; gif is an animation up to that time [default: by the extension of --output, or text]
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// Write to this file instead of standard output
@@ -32,11 +36,26 @@ pub struct Args {
     decoding: DecodingArgs,
 }
 
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
     Text,
     #[value(alias = "jsonl")]
     Json,
+    Png,
+    Gif,
+}
+
+impl Args {
+    fn format(&self) -> Result<Format> {
+        let extension = self.output.as_deref().and_then(Path::extension).unwrap_or_default();
+        match self.format.or_else(|| output::format_of(self.output.as_deref())) {
+            Some(format) => Ok(format),
+            None if OTHER_PICTURES.iter().any(|other| extension.eq_ignore_ascii_case(other)) => {
+                bail!("a screen cannot be written as .{}; use .png or .gif", extension.display())
+            }
+            None => Ok(Format::Text),
+        }
+    }
 }
 
 /// The boards of a capture, as the commands up to some time leave them.
@@ -45,32 +64,91 @@ struct Replay {
     size: Option<Size>,
     timebase: Timebase,
     until: Ticks,
+    film: Option<Film>,
 }
 
 impl Replay {
+    fn new(at: Option<f64>, size: Option<Size>, source: &Source, films: bool) -> Result<Self> {
+        let timebase = source.timebase;
+        let instant = |seconds| {
+            timebase
+                .instant(seconds)
+                .context("a time needs the sample rate, which this capture lacks; give --samplerate")
+        };
+        let (from, until) = (source.from, at.or(source.to));
+        if at.is_some_and(|at| from.is_some_and(|from| at < from) || source.to.is_some_and(|to| at > to)) {
+            bail!("--at is outside the range of --from and --to; leave those out");
+        }
+        let start = from.map_or(Ok(0), instant)?;
+        let until = until.map_or(Ok(Ticks::MAX), instant)?;
+        Ok(Self { models: Vec::new(), size, timebase, until, film: films.then(|| Film::new(timebase, start)) })
+    }
+
     fn apply(&mut self, command: &Command) {
-        let index = usize::from(command.board.index);
+        let (index, blank) = (usize::from(command.board.index), self.blank_model(command.board.kind));
         self.models.resize(self.models.len().max(index + 1), None);
-        let model =
-            self.models[index].get_or_insert_with(|| BoardModel::new(command.board.kind, self.size, self.timebase));
+        let model = self.models[index].get_or_insert_with(blank);
         if command.span.end <= self.until {
             model.apply(command);
         } else if let Some(part) = command.received_by(self.until) {
             model.apply(&part);
         }
+        if let Some(film) = &mut self.film {
+            film.record(command.span.end.min(self.until), command.board, model, blank);
+        }
+    }
+
+    fn blank_model(&self, kind: &'static Board) -> impl Fn() -> BoardModel + Copy + use<> {
+        let (size, timebase) = (self.size, self.timebase);
+        move || BoardModel::new(kind, size, timebase)
+    }
+
+    /// At the size that the whole capture shows, which may be only after the time asked for.
+    fn state(&self, board: &FoundBoard, replayed: bool) -> BoardState {
+        let model = self.models.get(usize::from(board.board.index)).filter(|_| replayed).cloned().flatten();
+        model.unwrap_or_else(self.blank_model(board.board.kind)).state_at(board.model.size().0).clone()
+    }
+
+    fn write_picture(&self, boards: &[FoundBoard], out: &mut Destination) -> Result<()> {
+        if boards.len() > picture::MOST_PANELS {
+            bail!("a picture holds at most {} displays; choose some with --bus or --board", picture::MOST_PANELS);
+        }
+        let describe = |board: &FoundBoard| {
+            let face = Face::of(self.state(board, self.film.is_none()).screen());
+            (format!("{}  {}", board.choice, face.size), face)
+        };
+        let faces: Vec<(String, Face)> = boards.iter().map(describe).collect();
+        let panels: Vec<Panel> = faces.iter().map(|(title, face)| Panel { title, face }).collect();
+        let Some(film) = &self.film else {
+            let time = if self.until == Ticks::MAX { String::new() } else { self.timebase.label(self.until) };
+            return Ok(picture::write_png(&panels, &time, out)?);
+        };
+        if film.is_thinned() {
+            let note = "the screen changes too often for a frame each time; --from and --to show a part in full";
+            output::tell(style::NOTE, "note", note);
+        }
+        Ok(film.write_gif(&panels, out)?)
     }
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {
+    let format = args.format()?;
     let source = Source::open(&args.source)?;
     let mut out = Destination::open(args.output.as_deref(), source.file.as_deref())?;
-    let (size, timebase) = (args.decoding.size, source.timebase);
-    let instant = |seconds| {
-        timebase.instant(seconds).context("a time needs the sample rate, which this capture lacks; give --samplerate")
-    };
-    let until = args.at.into_iter().chain(source.to).reduce(f64::min).map_or(Ok(Ticks::MAX), instant)?;
-    let mut replay = Replay { models: Vec::new(), size, timebase, until };
-    let options = args.decoding.options(&source, Layer::Board);
+    let is_picture = matches!(format, Format::Png | Format::Gif);
+    if is_picture {
+        out.refuse_terminal(if format == Format::Png { "screen.png" } else { "screen.gif" })?;
+    }
+    let mut replay = Replay::new(args.at, args.decoding.size, &source, format == Format::Gif)?;
+    let mut options = args.decoding.options(&source, Layer::Board);
+    // What was written before --from is still on the display.
+    let from = options.from.take();
+    if from.zip(options.to).is_some_and(|(from, to)| from > to) {
+        bail!("--from is later than --to; exchange them");
+    }
+    if from.is_some() && format != Format::Gif {
+        output::tell(style::NOTE, "note", "--from only starts a GIF: earlier text is still on the display");
+    }
     let mut pipeline = Pipeline::start(source, options)?;
     let damage = pipeline.run(|batch| {
         for record in batch.records {
@@ -81,24 +159,25 @@ pub fn run(args: &Args) -> Result<Outcome> {
         Ok(())
     })?;
     let boards = pipeline.analyzer.boards();
-    for (index, board) in boards.iter().enumerate() {
-        let model = replay
-            .models
-            .get_mut(index)
-            .and_then(Option::take)
-            .unwrap_or_else(|| BoardModel::new(board.board.kind, size, timebase));
-        // The size may show only after the time asked for.
-        let state = model.state_at(board.model.size().0);
-        match args.format.or_else(|| output::format_of(args.output.as_deref())) {
-            None | Some(Format::Text) => screen::write_text(board, state, out.is_coloured(), &mut out)?,
-            Some(Format::Json) => screen::write_json(board, state, &mut out)?,
+    let no_display =
+        || "no display was recognised; `lcdscope decode` lists the traffic, and --board names a display".to_owned();
+    let why_empty = pipeline.why_no_bus().or_else(|| boards.is_empty().then(no_display));
+    match format {
+        _ if is_picture && boards.is_empty() => {
+            damage?;
+            bail!("there is nothing to draw: {}", why_empty.unwrap_or_default());
+        }
+        Format::Png | Format::Gif => replay.write_picture(&boards, &mut out)?,
+        Format::Text => boards
+            .iter()
+            .try_for_each(|board| screen::write_text(board, &replay.state(board, true), out.is_coloured(), &mut out))?,
+        Format::Json => {
+            boards.iter().try_for_each(|board| screen::write_json(board, &replay.state(board, true), &mut out))?;
         }
     }
     out.finish()?;
     damage?;
-    let no_display =
-        || "no display was recognised; `lcdscope decode` lists the traffic, and --board names a display".to_owned();
-    if let Some(why) = pipeline.why_no_bus().or_else(|| boards.is_empty().then(no_display)) {
+    if let Some(why) = why_empty {
         output::tell(style::NOTE, "note", &why);
     }
     Ok(Outcome::Done)

@@ -20,7 +20,16 @@ impl Destination {
     /// `path`, or standard output for none or `-`. The `input` is refused.
     pub fn open(path: Option<&Path>, input: Option<&Path>) -> Result<Self> {
         let target = match path.filter(|path| *path != Path::new("-")) {
-            None => Target::Stdout(io::stdout()),
+            None => {
+                let is_stdout = |input| same_file::Handle::stdout().is_ok_and(|written| written == input);
+                if input
+                    .filter(|input| input.is_file())
+                    .is_some_and(|input| same_file::Handle::from_path(input).is_ok_and(is_stdout))
+                {
+                    bail!("standard output goes to the capture being read; write to another file");
+                }
+                Target::Stdout(io::stdout())
+            }
             Some(path) => {
                 Self::keep_off(path, input)?;
                 Target::File(
@@ -48,6 +57,16 @@ impl Destination {
 
     pub fn is_terminal(&self) -> bool {
         matches!(self.0.get_ref(), Target::Stdout(stdout) if stdout.is_terminal())
+    }
+
+    /// Binary data would garble a terminal. The hint names an `example` file.
+    pub fn refuse_terminal(&self, example: &str) -> Result<()> {
+        if self.is_terminal() {
+            bail!(
+                "this format is binary, and standard output is a terminal; add -o {example}, or pipe it to a program"
+            );
+        }
+        Ok(())
     }
 
     /// Whether colour is wanted, as `NO_COLOR` and `CLICOLOR_FORCE` may also say.

@@ -1,8 +1,11 @@
 //! The formats that results are written in, and where they go.
 
+pub mod csv;
 mod destination;
 mod fold;
 pub mod jsonl;
+pub mod pcapng;
+pub mod picture;
 pub mod screen;
 pub mod style;
 pub mod text;
@@ -12,12 +15,15 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use anstyle::Style;
-use lcdscope_decoder::{Record, units};
+use lcdscope_decoder::{Analyzer, Record, units};
 
 pub use destination::Destination;
 
 /// Writes records in one format.
 pub trait RecordWriter {
+    /// Takes note of the buses and boards that the next records refer to.
+    fn learn(&mut self, _analyzer: &Analyzer) {}
+
     fn write(&mut self, record: &Record, out: &mut Destination) -> io::Result<()>;
 
     /// Writes what is being held back in case more of it comes, because someone is waiting.

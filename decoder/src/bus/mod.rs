@@ -18,6 +18,7 @@ mod wiring;
 pub use settings::{BusKind, BusSettings, Parity, Role, SpiSettings, UartSettings};
 pub use spec::BusSpec;
 pub use transfer::{Transfer, TransferKind, Word, WordStatus};
+pub use wiring::find_channel;
 
 pub(crate) use assemble::Assembler;
 pub(crate) use deglitch::Deglitcher;

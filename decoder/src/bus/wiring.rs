@@ -119,7 +119,8 @@ pub(crate) fn channel_label(index: usize, channels: &[Channel]) -> String {
     [channel.name.clone(), channel.path()].into_iter().find(leads_back).unwrap_or_else(|| channel.number.to_string())
 }
 
-fn find_channel(name: &str, channels: &[Channel]) -> Result<usize, SetupError> {
+/// The index of the channel that a user means by a name, a VCD path or the device's number for it.
+pub fn find_channel(name: &str, channels: &[Channel]) -> Result<usize, SetupError> {
     let suffix = format!(".{name}");
     let tests: [&dyn Fn(&Channel) -> bool; 4] = [
         &|channel| channel.path() == name,

@@ -15,24 +15,27 @@ impl Screen {
             Cell::Unknown => None,
             Cell::Figure(figure) => Some(figure.dots()),
             Cell::Code(number @ 0..=15) => self.glyph(number),
-            Cell::Code(code) => shape(self.rom(), code),
+            Cell::Code(code) => self.rom().dots(code),
         }
     }
 }
 
-fn shape(rom: Rom, code: u8) -> Option<Dots> {
-    let [yen, up, down, right, left] = SIGNS;
-    Some(match (rom, code) {
-        (Rom::A00, b'\\') => yen,
-        (Rom::Lcd2s, 0xC5) => up,
-        (Rom::Lcd2s, 0xC6) => down,
-        (Rom::A00, 0x7E) | (Rom::Lcd2s, 0xC7) => right,
-        (Rom::A00, 0x7F) | (Rom::Lcd2s, 0xC8) => left,
-        (_, 0x20..=0x7E) => ASCII[usize::from(code - 0x20)],
-        (Rom::A00, 0xA0..) => A00_UPPER[usize::from(code - 0xA0)],
-        (Rom::A00, _) => [0; 8],
-        _ => return None,
-    })
+impl Rom {
+    /// The dots of a code, as in [`Screen::dots`]. Codes 0 to 15 are custom characters, and not in any ROM.
+    pub fn dots(self, code: u8) -> Option<[u8; 8]> {
+        let [yen, up, down, right, left] = SIGNS;
+        Some(match (self, code) {
+            (Self::A00, b'\\') => yen,
+            (Self::Lcd2s, 0xC5) => up,
+            (Self::Lcd2s, 0xC6) => down,
+            (Self::A00, 0x7E) | (Self::Lcd2s, 0xC7) => right,
+            (Self::A00, 0x7F) | (Self::Lcd2s, 0xC8) => left,
+            (_, 0x20..=0x7E) => ASCII[usize::from(code - 0x20)],
+            (Self::A00, 0xA0..) => A00_UPPER[usize::from(code - 0xA0)],
+            (Self::A00, 16..) => [0; 8],
+            _ => return None,
+        })
+    }
 }
 
 /// Reads a drawing of bands of up to 16 characters, in which `#` is a lit dot and `.` a dark one.
@@ -198,8 +201,8 @@ mod tests {
                 let symbol = rom.symbol(Cell::Code(code));
                 // Three kanji of A00 have a shape but no narrow character.
                 let known = rom == Rom::A00 || symbol != char::REPLACEMENT_CHARACTER;
-                assert_eq!(shape(rom, code).is_some(), known, "{rom:?} {code:#x}");
-                assert_eq!(shape(rom, code) == Some([0; 8]), symbol == ' ', "{rom:?} {code:#x}");
+                assert_eq!(rom.dots(code).is_some(), known, "{rom:?} {code:#x}");
+                assert_eq!(rom.dots(code) == Some([0; 8]), symbol == ' ', "{rom:?} {code:#x}");
             }
         }
     }
