@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod output;
 mod pipeline;
+mod range;
 mod source;
 
 use std::process::ExitCode;

@@ -9,6 +9,7 @@ use lcdscope_captures::EdgeSource;
 use lcdscope_decoder::{Analyzer, Block, Channel, Options, Record};
 
 use crate::output::{self, style};
+use crate::range::RangeWatch;
 use crate::source::Source;
 
 /// Blocks that may wait between the threads.
@@ -55,6 +56,7 @@ pub struct Pipeline {
     /// Whether output goes to the terminal as it is made, which leaves no room for a progress bar.
     pub streams_to_terminal: bool,
     options: Options,
+    range: RangeWatch,
     announced: String,
     pace: Pace,
     deliveries: Receiver<Result<Delivery, lcdscope_captures::Error>>,
@@ -67,6 +69,7 @@ impl Pipeline {
             Some(analyzer) => analyzer,
             None => Analyzer::new(&source.channels, source.timebase, &options).with_context(|| source.name.clone())?,
         };
+        let range = RangeWatch::new(&source);
         let pace = match &source.file {
             _ if source.live => Pace::Live,
             Some(file) if file.is_file() || file.is_dir() => Pace::File,
@@ -80,6 +83,7 @@ impl Pipeline {
             analyzer,
             announce: true,
             streams_to_terminal: false,
+            range,
             options,
             announced: String::new(),
             pace,
@@ -105,6 +109,7 @@ impl Pipeline {
                         bar.get_or_insert_with(progress_bar).set_position((progress * 1000.0) as u64);
                     }
                     read = progress;
+                    self.range.see(&block);
                     self.analyzer.feed(&block, &mut records);
                     block
                 }
@@ -180,8 +185,11 @@ impl Pipeline {
         Ok(())
     }
 
-    /// Why there is nothing to decode, if no bus was found.
+    /// Why there is nothing to decode, if no bus was found or the time range misses the capture.
     pub fn why_no_bus(&self) -> Option<String> {
+        if let Some(why) = self.range.why_empty(&self.analyzer) {
+            return Some(why);
+        }
         let names: Vec<String> =
             self.analyzer.unexplained_channels().iter().map(|&index| self.channels[index].path()).collect();
         self.analyzer.buses().is_empty().then(|| match &names[..] {

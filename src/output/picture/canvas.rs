@@ -68,7 +68,7 @@ impl Canvas {
     /// Diagonal lines, finer than any dots could make them.
     pub fn hatch(&mut self, (left, top): Point, (width, height): Point, colour: Colour) {
         for y in top..top + height {
-            for x in (left..left + width).filter(|x| (x + y) % 6 == 0) {
+            for x in (left..left + width).filter(|x| (x + y) % 9 < 2) {
                 self.pixels[y * self.width + x] = colour;
             }
         }

@@ -14,6 +14,8 @@ use super::panel::{self, Panel};
 use super::{Face, MOST_PANELS};
 
 const MOST_FRAMES: usize = 300;
+/// How many times its length a screen counts if it differs from the frame before.
+const NOVELTY: Ticks = 3;
 /// Seconds that a frame is shown: long enough to see, never dull, and a rest before the loop starts again.
 const SHORTEST: f64 = 0.1;
 const LONGEST: f64 = 1.5;
@@ -31,6 +33,7 @@ struct Frame {
 
 pub struct Film {
     timebase: Timebase,
+    start: Ticks,
     frames: Vec<Frame>,
     current: Frame,
     /// At most one frame starts in each stretch of this length.
@@ -42,7 +45,7 @@ impl Film {
     /// What happens up to `start` makes the first frame.
     pub fn new(timebase: Timebase, start: Ticks) -> Self {
         let current = Frame { start, length: 0, boards: Vec::new() };
-        Self { timebase, frames: Vec::new(), current, stretch: 1, thinned: false }
+        Self { timebase, start, frames: Vec::new(), current, stretch: 1, thinned: false }
     }
 
     /// Takes a board as it is from `time` on. `blank` is the same board before any command.
@@ -75,16 +78,19 @@ impl Film {
         self.current.boards[index] = now;
     }
 
+    fn shares_last_stretch(&self, frame: &Frame) -> bool {
+        let stretch = |frame: &Frame| (frame.start - self.start) / self.stretch;
+        self.frames.last().is_some_and(|last| stretch(last) == stretch(frame))
+    }
+
     fn keep(&mut self, frame: Frame) {
-        match self.frames.last_mut().filter(|last| last.start / self.stretch == frame.start / self.stretch) {
-            Some(last) => {
-                self.thinned = true;
-                if frame.length > last.length {
-                    *last = frame;
-                }
-            }
-            None => self.frames.push(frame),
-        }
+        let rival = if self.shares_last_stretch(&frame) { self.frames.pop() } else { None };
+        self.thinned |= rival.is_some();
+        // Of two screens that take turns, the same one would otherwise win every time.
+        let is_new = |frame: &Frame| self.frames.last().is_none_or(|last| last.boards != frame.boards);
+        let merit = |frame: &Frame| frame.length.saturating_mul(if is_new(frame) { NOVELTY } else { 1 });
+        let winner = rival.filter(|rival| merit(rival) >= merit(&frame)).unwrap_or(frame);
+        self.frames.push(winner);
     }
 
     /// Whether some screens were left out.
@@ -94,8 +100,9 @@ impl Film {
 
     /// `blanks` has each board as it is before its first command, at its true size.
     pub fn write_gif(&self, blanks: &[Panel], out: &mut impl Write) -> io::Result<()> {
+        let frames = &self.frames[..self.frames.len() - usize::from(self.shares_last_stretch(&self.current))];
         let mut shots: Vec<(Ticks, Vec<Panel>)> =
-            self.frames.iter().chain([&self.current]).map(|frame| (frame.start, frame.panels(blanks))).collect();
+            frames.iter().chain([&self.current]).map(|frame| (frame.start, frame.panels(blanks))).collect();
         // Some changes show only at a size that the display turned out not to have.
         shots.dedup_by(|(_, next), (_, last)| next.iter().zip(last).all(|(next, last)| next.face == last.face));
         let seconds = |ticks: Ticks| self.timebase.duration(ticks).unwrap_or(0.0);

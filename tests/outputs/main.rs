@@ -1,0 +1,10 @@
+//! The output formats and the commands around them, through the real binary.
+
+mod convert;
+mod install;
+mod pcapng;
+mod pictures;
+mod ranges;
+mod support;
+mod table;
+mod writing;
