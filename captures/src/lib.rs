@@ -25,6 +25,7 @@ mod csv;
 mod dsview;
 mod error;
 mod format;
+pub mod fx2;
 mod input;
 mod keyfile;
 mod limits;
