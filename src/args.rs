@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, completions, convert, decode, demo, info, man, screen};
+use crate::commands::{capture, check, completions, convert, decode, demo, devices, info, man, screen};
 
 /// Protocol analyzer and conformance harness for serial character LCDs
 #[derive(Debug, Parser)]
@@ -27,6 +27,10 @@ pub enum Command {
     Check(check::Args),
     /// Describe a capture: channels, rate, length, and what was detected and why
     Info(info::Args),
+    /// Record from an FX2 logic analyzer
+    Capture(capture::Args),
+    /// List logic analyzers and serial ports
+    Devices(devices::Args),
     /// Write a capture, or a part of it, as a sigrok session or a VCD
     Convert(convert::Args),
     /// Decode a built-in sample and show its screen

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod live;
 mod output;
 mod pipeline;
 mod range;
@@ -27,6 +28,8 @@ fn main() -> ExitCode {
         Command::Screen(args) => commands::screen::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Info(args) => commands::info::run(&args),
+        Command::Capture(args) => commands::capture::run(&args),
+        Command::Devices(args) => commands::devices::run(&args),
         Command::Convert(args) => commands::convert::run(&args),
         Command::Demo(args) => commands::demo::run(&args),
         Command::Completions(args) => commands::completions::run(&args),

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use lcdscope_captures::EdgeSource;
-use lcdscope_decoder::{Analyzer, Block, Channel, Options, Record};
+use lcdscope_decoder::{Analyzer, Block, Channel, Layer, Options, Record};
 
+use crate::live::Acquisition;
 use crate::output::{self, style};
 use crate::range::RangeWatch;
 use crate::source::Source;
@@ -32,6 +33,11 @@ struct Delivery {
     notes: Vec<String>,
 }
 
+enum Supply {
+    Reader { deliveries: Receiver<Result<Delivery, lcdscope_captures::Error>>, spare_blocks: Sender<Block> },
+    Analyzer(Box<Acquisition>),
+}
+
 /// What one block of the capture gave.
 pub struct Batch<'a> {
     pub records: &'a [Record],
@@ -42,7 +48,6 @@ pub struct Batch<'a> {
     /// The buses and boards found so far.
     pub analyzer: &'a Analyzer,
     /// How much of the source has been read, from 0 to 1, if its length is known.
-    #[allow(dead_code)]
     pub progress: Option<f64>,
 }
 
@@ -59,8 +64,7 @@ pub struct Pipeline {
     range: RangeWatch,
     announced: String,
     pace: Pace,
-    deliveries: Receiver<Result<Delivery, lcdscope_captures::Error>>,
-    spare_blocks: Sender<Block>,
+    supply: Supply,
 }
 
 impl Pipeline {
@@ -75,7 +79,13 @@ impl Pipeline {
             Some(file) if file.is_file() || file.is_dir() => Pace::File,
             _ => Pace::Pipe,
         };
-        let (deliveries, spare_blocks) = read_ahead((source.start)(analyzer.selection())?);
+        let supply = match source.plan {
+            Some(plan) if plan.needs_commands() && options.layer == Layer::Bus => {
+                bail!("the bus layer has no commands to trigger on; leave out --layer bus")
+            }
+            Some(plan) => Supply::Analyzer(Box::new(Acquisition::start(plan, analyzer.selection())?)),
+            None => read_ahead((source.start)(analyzer.selection())?),
+        };
         Ok(Self {
             name: source.name,
             channels: source.channels,
@@ -87,25 +97,63 @@ impl Pipeline {
             options,
             announced: String::new(),
             pace,
-            deliveries,
-            spare_blocks,
+            supply,
         })
     }
 
     /// Hands every record to `consume`. If the source turns out to be damaged, all that came before is handed over,
     /// and the damage is the inner error, to be raised once the output is complete.
-    pub fn run(&mut self, mut consume: impl FnMut(&Batch) -> Result<()>) -> Result<Result<()>> {
+    ///
+    /// However it ends, an analyzer has been stopped by then, and a capture that was being saved is complete.
+    pub fn run(&mut self, consume: impl FnMut(&Batch) -> Result<()>) -> Result<Result<()>> {
+        let decoded = self.decode(consume);
+        let Supply::Analyzer(acquisition) = &mut self.supply else { return decoded };
+        match (decoded, acquisition.finish()) {
+            (Ok(damage), captured) => Ok(captured.and(damage)),
+            // A closed pipe counts as success, and must not hide a lost capture.
+            (Err(error), Err(lost)) if output::is_closed_pipe(&error) => Err(lost),
+            (Err(error), captured) => {
+                captured.unwrap_or_else(|lost| output::tell(style::ERROR, "error", &format!("{lost:#}")));
+                Err(error)
+            }
+        }
+    }
+
+    /// Whether a live capture has ended without its trigger firing.
+    pub fn missed_trigger(&self) -> bool {
+        matches!(&self.supply, Supply::Analyzer(acquisition) if acquisition.missed_trigger())
+    }
+
+    fn next(&mut self) -> Result<Result<Delivery, lcdscope_captures::Error>, RecvTimeoutError> {
+        match &mut self.supply {
+            Supply::Reader { deliveries, .. } => deliveries.recv_timeout(STALL),
+            Supply::Analyzer(acquisition) => {
+                let mut block = Block::default();
+                if !acquisition.next(&mut block) {
+                    return Err(RecvTimeoutError::Disconnected);
+                }
+                Ok(Ok(Delivery { block, progress: acquisition.progress(), notes: Vec::new() }))
+            }
+        }
+    }
+
+    fn show_trigger(&mut self, records: &[Record]) {
+        if let Supply::Analyzer(acquisition) = &mut self.supply {
+            acquisition.see(records);
+        }
+    }
+
+    fn decode(&mut self, mut consume: impl FnMut(&Batch) -> Result<()>) -> Result<Result<()>> {
         let (began, mut bar, mut records) = (Instant::now(), None, Vec::new());
         let (mut damage, mut read) = (Ok(()), None);
         while !self.analyzer.is_past_range() {
-            let block = match self.deliveries.recv_timeout(STALL) {
+            let block = match self.next() {
                 Ok(Ok(Delivery { block, progress, notes })) => {
                     for note in notes {
                         output::tell(style::WARNING, "warning", &format!("{}: {note}", self.name));
                     }
-                    if let Some(progress) =
-                        progress.filter(|_| !self.streams_to_terminal && began.elapsed() > PROGRESS_AFTER)
-                    {
+                    let has_room = !self.streams_to_terminal && self.pace != Pace::Live;
+                    if let Some(progress) = progress.filter(|_| has_room && began.elapsed() > PROGRESS_AFTER) {
                         bar.get_or_insert_with(progress_bar).set_position((progress * 1000.0) as u64);
                     }
                     read = progress;
@@ -132,14 +180,18 @@ impl Pipeline {
             if !records.is_empty() && bar.is_none() {
                 self.report();
             }
+            self.show_trigger(&records);
             consume(&Batch { records: &records, block: &block, live, analyzer: &self.analyzer, progress: read })?;
             records.clear();
-            // The reader may have ended already.
-            let _ = self.spare_blocks.send(block);
+            if let Supply::Reader { spare_blocks, .. } = &self.supply {
+                // The reader may have ended already.
+                let _ = spare_blocks.send(block);
+            }
         }
         drop(bar);
         self.analyzer.finish(&mut records);
         self.report();
+        self.show_trigger(&records);
         consume(&Batch {
             records: &records,
             block: &Block::default(),
@@ -219,7 +271,7 @@ fn saved_setup(source: &Source, options: &Options) -> Option<Analyzer> {
     attempt().inspect_err(unusable).ok()
 }
 
-fn read_ahead(mut edges: Box<dyn EdgeSource>) -> (Receiver<Result<Delivery, lcdscope_captures::Error>>, Sender<Block>) {
+fn read_ahead(mut edges: Box<dyn EdgeSource>) -> Supply {
     let ((deliver, deliveries), (give_back, spare_blocks)) = (sync_channel(QUEUE), channel());
     std::thread::spawn(move || {
         loop {
@@ -236,7 +288,7 @@ fn read_ahead(mut edges: Box<dyn EdgeSource>) -> (Receiver<Result<Delivery, lcds
             }
         }
     });
-    (deliveries, give_back)
+    Supply::Reader { deliveries, spare_blocks: give_back }
 }
 
 /// A bar on standard error, which hides itself if that is no terminal and clears itself when dropped.

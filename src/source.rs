@@ -10,13 +10,18 @@ use lcdscope_decoder::bus::BusSpec;
 use lcdscope_decoder::screen::Size;
 use lcdscope_decoder::{Channel, Layer, Options, Timebase, units};
 
+use crate::live::{Acquisition, LiveArgs, Plan};
+
+/// The source that means an analyzer. A file of this name is reached as `./fx2`.
+const ANALYZER: &str = "fx2";
+
 /// What to read.
 #[derive(Debug, Clone, clap::Args)]
 pub struct SourceArgs {
-    /// A capture file, recognised by its content, or - for standard input
+    /// A capture file, recognised by its content, - for standard input, or fx2 for a logic analyzer
     #[arg(value_name = "SOURCE")]
     pub path: PathBuf,
-    /// Samples a second, like 4MHz, for a file that does not say
+    /// Samples a second, like 4MHz, for fx2 [default: 4MHz] or a file that does not say
     #[arg(long, value_name = "RATE", value_parser = units::parse_hertz, help_heading = "Input")]
     pub samplerate: Option<f64>,
     /// Bytes in a raw sample
@@ -31,6 +36,11 @@ pub struct SourceArgs {
     /// Leave out what begins after this time
     #[arg(long, value_name = "TIME", value_parser = units::parse_seconds, allow_hyphen_values = true, help_heading = "Input")]
     pub to: Option<f64>,
+    #[command(flatten)]
+    pub live: LiveArgs,
+    /// Also save the capture, as .sr or .vcd
+    #[arg(long, value_name = "FILE", help_heading = crate::live::HEADING)]
+    pub save: Option<PathBuf>,
 }
 
 /// How to decode it.
@@ -73,16 +83,31 @@ pub struct Source {
     pub live: bool,
     /// The buses that the user had set up in the analyzer's own program.
     pub saved_buses: Vec<String>,
-    /// The file, so that output can keep off it.
+    /// The file that is read or saved, so that output can keep off it.
     pub file: Option<PathBuf>,
     pub from: Option<f64>,
     pub to: Option<f64>,
     /// Begins to deliver the channels with these indices.
     pub start: Starter,
+    /// For an analyzer, another way to start, which lets decoded records fire the trigger.
+    pub plan: Option<Plan>,
 }
 
 impl Source {
     pub fn open(args: &SourceArgs) -> Result<Self> {
+        if args.path.as_os_str() == ANALYZER {
+            if args.unitsize.is_some() || args.input_format.is_some() {
+                bail!("--unitsize and --input-format are for files; a file called {ANALYZER} is read as ./{ANALYZER}");
+            }
+            let plan = Plan::new(&args.live, args.samplerate, args.save.as_deref())?;
+            return Ok(Self { file: args.save.clone(), from: args.from, to: args.to, ..Self::from_plan(plan) });
+        }
+        if args.live != LiveArgs::default() || args.save.is_some() {
+            bail!(
+                "the options for live capture need the source {ANALYZER}; \
+                 --from and --to choose a part of a file, and `lcdscope convert` saves it"
+            );
+        }
         let mut options = OpenOptions::default();
         (options.sample_rate, options.unit_size, options.format) = (args.samplerate, args.unitsize, args.input_format);
         let (name, capture, file) = if args.path == Path::new("-") {
@@ -106,7 +131,29 @@ impl Source {
             from: args.from,
             to: args.to,
             start: Box::new(|selection| Ok(capture.edges(selection))),
+            plan: None,
         })
+    }
+
+    pub fn from_plan(plan: Plan) -> Self {
+        Self {
+            name: ANALYZER.into(),
+            kind: format!("{} at USB port {}", plan.device.name(), plan.device.port()),
+            channels: plan.channels.clone(),
+            timebase: plan.timebase(),
+            live: true,
+            saved_buses: Vec::new(),
+            file: None,
+            from: None,
+            to: None,
+            plan: Some(plan.clone()),
+            start: Box::new(|selection| {
+                if plan.needs_decoding() {
+                    bail!("this command does not decode, so it can trigger only on an edge; use `lcdscope capture`");
+                }
+                Ok(Box::new(Acquisition::start(plan, selection)?))
+            }),
+        }
     }
 }
 

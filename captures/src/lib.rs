@@ -46,5 +46,6 @@ mod vcd;
 pub use capture::{Capture, CaptureInfo, EdgeSource, OpenOptions};
 pub use error::Error;
 pub use format::Format;
+pub use limits::WRITTEN_SAMPLES as MOST_SESSION_SAMPLES;
 pub use open::{open, open_stream};
 pub use output::{EdgeSink, OutputFile, create};

@@ -1,10 +1,12 @@
 //! One module for each subcommand: its options, and what it does.
 
+pub mod capture;
 pub mod check;
 pub mod completions;
 pub mod convert;
 pub mod decode;
 pub mod demo;
+pub mod devices;
 pub mod info;
 pub mod man;
 pub mod screen;

@@ -43,6 +43,10 @@ impl Destination {
 
     /// Refuses a path that leads to the file being read, which is standard input if there is no `input`.
     pub fn keep_off(path: &Path, input: Option<&Path>) -> Result<()> {
+        // A capture that is being saved may not exist yet.
+        if input.is_some_and(|input| !input.exists() && place(input).is_some_and(|input| Some(input) == place(path))) {
+            bail!("{} is the capture being saved; write to another file", path.display());
+        }
         let read = input.map_or_else(same_file::Handle::stdin, |input| {
             // Opening a named pipe to look at it could block.
             if input.is_file() { same_file::Handle::from_path(input) } else { Err(io::ErrorKind::Unsupported.into()) }
@@ -84,6 +88,11 @@ impl Destination {
             Target::File(file, path) => file.commit().map_err(|error| naming(&path, &error)),
         }
     }
+}
+
+/// Where a file would be made.
+fn place(path: &Path) -> Option<PathBuf> {
+    Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
 }
 
 fn naming(path: &Path, error: &io::Error) -> io::Error {

@@ -56,7 +56,6 @@ type Listener = Box<dyn Fn(&str, &str) + Send>;
 static LISTENER: Mutex<Option<Listener>> = Mutex::new(None);
 
 /// Has [`tell`] call `listener` instead of writing, while a full-screen program owns the terminal.
-#[allow(dead_code)]
 pub fn divert(listener: Option<Listener>) {
     *LISTENER.lock().unwrap_or_else(PoisonError::into_inner) = listener;
 }
@@ -66,6 +65,11 @@ pub fn tell(style: Style, label: &str, message: &str) {
     if let Some(listener) = &*LISTENER.lock().unwrap_or_else(PoisonError::into_inner) {
         return listener(label, message);
     }
+    write_message(style, label, message);
+}
+
+/// Like [`tell`], past any listener.
+pub fn write_message(style: Style, label: &str, message: &str) {
     let lines: Vec<String> = message.split('\n').map(units::printable).collect();
     // With standard error gone there is nobody left to tell.
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", lines.join("\n"));

@@ -20,6 +20,11 @@ pub fn of(severity: Severity) -> Style {
     }
 }
 
+/// The style of a message with this label.
+pub fn of_label(label: &str) -> Style {
+    [Severity::Error, Severity::Warning].into_iter().find(|severity| severity.name() == label).map_or(NOTE, of)
+}
+
 /// `style`, or none if colour is not wanted.
 pub fn when(coloured: bool, style: Style) -> Style {
     if coloured { style } else { Style::new() }

@@ -109,7 +109,9 @@ impl SessionWriter {
 impl EdgeSink for SessionWriter {
     fn write(&mut self, block: &Block) -> io::Result<()> {
         self.until = block.until;
-        block.edges.iter().try_for_each(|&edge| self.add(edge))
+        block.edges.iter().try_for_each(|&edge| self.add(edge))?;
+        // Otherwise hours of a quiet live capture would all be compressed at its next edge, or at its end.
+        self.hold_until(self.sample_at(block.until).saturating_sub(1))
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
