@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{capture, check, completions, convert, decode, demo, devices, info, man, screen};
+use crate::commands::{capture, check, completions, convert, decode, demo, devices, info, man, screen, view};
 
 /// Protocol analyzer and conformance harness for serial character LCDs
 #[derive(Debug, Parser)]
@@ -21,6 +21,8 @@ pub struct Cli {
 pub enum Command {
     /// List every command in a capture, with replies and faults
     Decode(decode::Args),
+    /// Step through a capture and watch the display change
+    View(view::Args),
     /// Show what the display showed
     Screen(screen::Args),
     /// List only the faults; exit with 1 if any is an error

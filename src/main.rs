@@ -25,6 +25,7 @@ enum Outcome {
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Decode(args) => commands::decode::run(&args),
+        Command::View(args) => commands::view::run(&args),
         Command::Screen(args) => commands::screen::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Info(args) => commands::info::run(&args),

@@ -10,3 +10,4 @@ pub mod devices;
 pub mod info;
 pub mod man;
 pub mod screen;
+pub mod view;

@@ -1,0 +1,150 @@
+//! Gathers records and edges into pages.
+
+use std::sync::Arc;
+
+use lcdscope_decoder::board::{BoardModel, Command};
+use lcdscope_decoder::pack::Packer;
+use lcdscope_decoder::screen::Size;
+use lcdscope_decoder::{Edge, Record, Span, Ticks, Timebase};
+
+use crate::store::{Activity, Blob, EdgePage, Id, Models, Page, Spill};
+
+/// These bound the work of unpacking a page and of replaying it, which every jump has to do.
+const PAGE_RECORDS: usize = 256;
+const PAGE_BYTES: usize = 16 << 10;
+const EDGE_PAGE_BYTES: usize = 8 << 10;
+
+pub struct RecordBinder {
+    pub packer: Packer,
+    pub spill: Spill,
+    size: Option<Size>,
+    models: Models,
+    settled: Ticks,
+    next: Id,
+    /// The page being filled, whose bytes are still in `bytes`.
+    open: Option<Page>,
+    bytes: Vec<u8>,
+    full: Vec<Arc<Page>>,
+    /// The id after the last record that has been handed over.
+    taken: Id,
+}
+
+impl RecordBinder {
+    pub fn new(size: Option<Size>, spill: Spill) -> Self {
+        let (packer, models, bytes, full) = Default::default();
+        Self { packer, spill, size, models, settled: 0, next: 0, open: None, bytes, full, taken: 0 }
+    }
+
+    /// Has a command take effect, whether or not it is kept.
+    pub fn apply(&mut self, command: &Command, timebase: Timebase) {
+        let (board, index) = (command.board, usize::from(command.board.index));
+        self.models.resize(self.models.len().max(index + 1), None);
+        let model =
+            self.models[index].get_or_insert_with(|| Arc::new(BoardModel::new(board.kind, self.size, timebase)));
+        Arc::make_mut(model).apply(command);
+        self.settled = self.settled.max(command.span.end);
+        let Some(page) = &mut self.open else { return };
+        for &size in board.kind.sizes {
+            let screen = model.state_at(size).screen();
+            let key = (board.index, screen.size());
+            *entry(&mut page.written, key) |= screen.written_slots();
+        }
+    }
+
+    /// Keeps a record, and gives its id and its pattern.
+    pub fn push(&mut self, record: &Record, timebase: Timebase) -> (Id, usize) {
+        let (id, pattern, span) = (self.next, self.packer.pack(record, &mut self.bytes), record.span());
+        let page = self.open.get_or_insert_with(|| Page {
+            first: id,
+            span,
+            patterns: Vec::with_capacity(PAGE_RECORDS),
+            tally: Vec::new(),
+            bytes: Blob::Memory(Arc::default()),
+            checkpoint: self.models.clone(),
+            settled: self.settled,
+            written: Vec::new(),
+        });
+        page.span = Span::new(page.span.start, page.span.end.max(span.end));
+        page.patterns.push(pattern as u32);
+        *entry(&mut page.tally, pattern as u32) += 1;
+        if let Record::Command(command) = record {
+            self.apply(command, timebase);
+        }
+        if let Some(page) =
+            self.open.take_if(|page| page.patterns.len() == PAGE_RECORDS || self.bytes.len() >= PAGE_BYTES)
+        {
+            self.full.push(Arc::new(Page { bytes: self.spill.keep(&self.bytes), ..page }));
+            self.bytes.clear();
+        }
+        self.next += 1;
+        (id, pattern)
+    }
+
+    /// The pages that have changed since the last call. The last may come again, longer.
+    pub fn take(&mut self) -> Vec<Arc<Page>> {
+        let grown = self.open.as_ref().filter(|_| self.taken < self.next);
+        let grown = grown.map(|page| Arc::new(Page { bytes: Blob::Memory(self.bytes[..].into()), ..page.clone() }));
+        self.taken = self.next;
+        self.full.drain(..).chain(grown).collect()
+    }
+}
+
+/// The value for a key in a list too short for a map.
+fn entry<K: PartialEq, V: Default>(list: &mut Vec<(K, V)>, key: K) -> &mut V {
+    let index = list.iter().position(|(known, _)| *known == key).unwrap_or(list.len());
+    if index == list.len() {
+        list.push((key, V::default()));
+    }
+    &mut list[index].1
+}
+
+pub struct EdgeBinder {
+    pub spill: Spill,
+    /// The edge before the page being filled; none before the capture's first.
+    before: Option<Edge>,
+    last: Edge,
+    activity: Activity,
+    bytes: Vec<u8>,
+    full: Vec<EdgePage>,
+}
+
+impl EdgeBinder {
+    pub fn new(spill: Spill) -> Self {
+        let (last, activity, bytes, full) = Default::default();
+        Self { spill, before: None, last, activity, bytes, full }
+    }
+
+    /// Keeps the edges from the last one before `from` on.
+    pub fn push(&mut self, edges: &[Edge], from: Ticks) {
+        for &edge in edges {
+            let Some(before) = self.before.filter(|_| edge.time >= from) else {
+                self.begin_after(edge);
+                continue;
+            };
+            EdgePage::pack(edge, self.last, &mut self.bytes);
+            self.activity.step(edge.levels);
+            self.last = edge;
+            if self.bytes.len() >= EDGE_PAGE_BYTES {
+                let bytes = self.spill.keep(&self.bytes);
+                self.full.push(EdgePage { before, end: edge.time, activity: self.activity, bytes });
+                self.begin_after(edge);
+            }
+        }
+    }
+
+    fn begin_after(&mut self, edge: Edge) {
+        (self.before, self.last, self.activity) = (Some(edge), edge, Activity::quiet(edge.levels));
+        self.bytes.clear();
+    }
+
+    /// The full pages since the last call, and the one being filled if the capture has come as far as `from`.
+    pub fn take(&mut self, has_begun: bool) -> Vec<EdgePage> {
+        let open = self.before.filter(|_| has_begun).map(|before| EdgePage {
+            before,
+            end: self.last.time,
+            activity: self.activity,
+            bytes: Blob::Memory(self.bytes[..].into()),
+        });
+        self.full.drain(..).chain(open).collect()
+    }
+}

@@ -1,0 +1,101 @@
+//! The boards as they stood at any frame, from the nearest checkpoint.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lcdscope_decoder::board::{BoardModel, BoardState};
+use lcdscope_decoder::{FoundBoard, Record, Ticks};
+
+use super::{Id, Page, Store};
+
+/// How far to replay.
+#[derive(Debug, Clone, Copy)]
+pub enum Cut {
+    /// The commands before this record.
+    Before(Id),
+    /// What the boards had by this time, which may be part of a text.
+    Time(Ticks),
+}
+
+impl Cut {
+    /// The cuts before and after a frame. A transfer has the effect of the commands that end in it.
+    pub fn around(id: Id, record: &Record) -> (Self, Self) {
+        match record {
+            Record::Transfer(transfer) => {
+                (Self::Time(transfer.span.start.saturating_sub(1)), Self::Time(transfer.span.end))
+            }
+            _ => (Self::Before(id), Self::Before(id + 1)),
+        }
+    }
+}
+
+impl Store {
+    /// The last page whose checkpoint lies before the cut, and those after it that the cut reaches.
+    fn pages_for(&self, cut: Cut) -> Range<usize> {
+        let (settled, reached) = match cut {
+            Cut::Before(id) => {
+                let reached = self.pages.partition_point(|page| page.first < id);
+                (reached, reached)
+            }
+            Cut::Time(time) => {
+                let reached = self.pages.partition_point(|page| page.span.start <= time);
+                (self.pages.partition_point(|page| page.settled <= time).min(reached), reached)
+            }
+        };
+        settled.saturating_sub(1)..reached
+    }
+
+    fn checkpoint(&self, page: usize, board: &FoundBoard) -> BoardModel {
+        let kept =
+            self.pages.get(page).and_then(|page| page.checkpoint.get(usize::from(board.board.index))?.as_deref());
+        kept.cloned().unwrap_or_else(|| BoardModel::new(board.board.kind, self.size, self.setup.timebase))
+    }
+
+    fn replay(
+        &self,
+        page: &Arc<Page>,
+        board: &FoundBoard,
+        model: &mut BoardModel,
+        cut: Cut,
+        mut after_each: impl FnMut(Id, &BoardModel),
+    ) {
+        for (id, record) in (page.first..).zip(self.records(page).iter()) {
+            let Record::Command(command) = record else { continue };
+            match cut {
+                _ if command.board.index != board.board.index => continue,
+                Cut::Before(end) if id >= end => return,
+                Cut::Time(time) if command.span.end > time => match command.received_by(time) {
+                    Some(part) => model.apply(&part),
+                    None => continue,
+                },
+                _ => model.apply(command),
+            }
+            after_each(id, model);
+        }
+    }
+
+    /// A board at a cut, at the size that the whole capture shows it to have.
+    pub fn state(&self, board: &FoundBoard, cut: Cut) -> BoardState {
+        let pages = self.pages_for(cut);
+        let mut model = self.checkpoint(pages.start, board);
+        self.pages.range(pages).for_each(|page| self.replay(page, board, &mut model, cut, |_, _| ()));
+        model.state_at(board.model.size().0).clone()
+    }
+
+    /// The last command up to a cut that wrote a slot of a board's display memory.
+    pub fn last_write(&self, board: &FoundBoard, slot: usize, cut: Cut) -> Option<Id> {
+        let (size, bit) = (board.model.size().0, 1 << slot);
+        let writes =
+            |page: &Page| page.written.iter().any(|(key, slots)| *key == (board.board.index, size) && slots & bit != 0);
+        let pages = self.pages.range(..self.pages_for(cut).end).enumerate().rev();
+        pages.filter(|(_, page)| writes(page)).find_map(|(index, page)| {
+            let mut last = None;
+            self.replay(page, board, &mut self.checkpoint(index, board), cut, |id, model| {
+                if model.state_at(size).screen().written_slots() & bit != 0 {
+                    last = Some(id);
+                }
+            });
+            last
+        })
+    }
+}
