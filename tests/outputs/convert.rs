@@ -73,7 +73,7 @@ fn sigrok_decodes_a_table_with_negative_times_once_it_is_a_session() {
 }
 
 #[test]
-fn a_dump_of_many_channels_is_never_cut_down_unasked() {
+fn a_dump_of_many_channels_keeps_the_likeliest_or_the_chosen_ones() {
     let mut dump = String::from("$timescale 1 ns $end $scope module tb $end\n");
     for (scope, code) in [("cpu", 'a'), ("lcd", 'b')] {
         writeln!(dump, "$scope module {scope} $end").unwrap();
@@ -81,13 +81,18 @@ fn a_dump_of_many_channels_is_never_cut_down_unasked() {
         writeln!(dump, "$upscope $end").unwrap();
     }
     let folder = Folder::new();
-    folder.write("in.vcd", dump + "$upscope $end $enddefinitions $end\n#0 0a0 0b49\n#10 1b49\n#20 1a0\n#30\n");
-    folder.says("convert in.vcd -o out.vcd", 2, "at most 64 channels, not 100; choose some with --channels");
-    folder.says("convert in.vcd -o out.vcd -C tb.cpu.*,tb.lcd.*", 2, "not 100");
+    folder.write(
+        "in.vcd",
+        dump + "$var wire 1 s SCL $end $upscope $end $enddefinitions $end\n#0 0a0 0b49\n#10 1b49\n#20 1a0\n#30\n",
+    );
+    folder.says("convert in.vcd -o out.vcd -C tb.cpu.*,tb.lcd.*", 2, "at most 64 channels");
     for wrong in ["nope", "200-300", "tb.gpu.*", "nope=SCL"] {
         folder.says(&format!("convert in.vcd -o out.vcd -C {wrong}"), 2, "there is no channel");
     }
     assert_eq!(folder.names(), ["in.vcd"]);
+
+    folder.says("convert in.vcd -o out.sr", 0, "only the 64 likeliest of the 101 channels");
+    assert!(channel_paths(&folder, "out.sr").contains(&"SCL".into()));
 
     folder.ok("convert in.vcd -o out.vcd -C tb.lcd.*,0-13");
     let paths = channel_paths(&folder, "out.vcd");

@@ -2,32 +2,41 @@
 
 use anyhow::{Result, bail};
 use lcdscope_decoder::bus::find_channel;
-use lcdscope_decoder::{Channel, MAX_CHANNELS};
+use lcdscope_decoder::{Analyzer, Channel, MAX_CHANNELS, Options, Timebase};
 
-/// The indices of the channels to read, and what to call them. With nothing wanted it is all of them.
+use crate::output::{self, style};
+
+const CURE: &str = "choose with --channels, like 0-63 or 'tb.dut.*'; `lcdscope info` lists them";
+
+/// The indices of the channels to read, and what to call them.
 pub fn choose(wanted: &[String], channels: &[Channel]) -> Result<(Vec<usize>, Vec<Channel>)> {
+    if wanted.is_empty() {
+        return likeliest(channels);
+    }
     let mut chosen: Vec<(usize, Channel)> = Vec::new();
-    let too_many = |count: usize| {
-        let cure = "choose some with --channels, like 0-63 or 'tb.dut.*'; `lcdscope info` lists them";
-        anyhow::anyhow!("a file is written with at most {MAX_CHANNELS} channels, not {count}; {cure}")
-    };
-    let all = ["*".to_owned()];
-    for item in if wanted.is_empty() { &all } else { wanted } {
-        let found = resolve(item.trim(), channels)?;
-        if found.len() > MAX_CHANNELS {
-            return Err(too_many(found.len()));
-        }
+    for item in wanted {
         // The first mention counts, so that `D3=SCL,*` renames one channel and keeps the rest.
-        for (index, channel) in found {
+        for (index, channel) in resolve(item.trim(), channels)? {
             if chosen.iter().all(|(known, _)| *known != index) {
                 chosen.push((index, channel));
             }
+            if chosen.len() > MAX_CHANNELS {
+                bail!("a file is written with at most {MAX_CHANNELS} channels, and {item:?} makes it more; {CURE}");
+            }
         }
     }
-    if chosen.len() > MAX_CHANNELS {
-        return Err(too_many(chosen.len()));
-    }
     Ok(chosen.into_iter().unzip())
+}
+
+/// All channels, or of too many those that detection searches, so that the new file decodes like the old.
+fn likeliest(channels: &[Channel]) -> Result<(Vec<usize>, Vec<Channel>)> {
+    let selection = Analyzer::new(channels, Timebase::UNKNOWN, &Options::default())?.selection().to_vec();
+    if selection.len() < channels.len() {
+        let (kept, count) = (selection.len(), channels.len());
+        let warning = format!("only the {kept} likeliest of the {count} channels are written; {CURE}");
+        output::tell(style::WARNING, "warning", &warning);
+    }
+    Ok(selection.into_iter().map(|index| (index, channels[index].clone())).unzip())
 }
 
 fn resolve(item: &str, channels: &[Channel]) -> Result<Vec<(usize, Channel)>> {

@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// The channels to keep, in order: names, numbers, ranges like 0-3, beginnings like 'tb.dut.*', or OLD=NEW to
-    /// rename [default: all]
+    /// rename [default: all, up to 64]
     #[arg(short = 'C', long, value_name = "LIST", value_delimiter = ',')]
     channels: Vec<String>,
     #[command(flatten)]
