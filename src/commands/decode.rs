@@ -77,9 +77,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
     let mut pipeline = Pipeline::start(source, options)?;
     pipeline.streams_to_terminal = out.is_terminal();
     let damage = pipeline.run(|batch| {
-        if !batch.records.is_empty() {
-            writer.learn(batch.analyzer);
-        }
+        writer.learn(batch.analyzer);
         Ok(writer.write_batch(batch.records, batch.live, &mut out)?)
     })?;
     writer.finish(&mut out)?;

@@ -21,7 +21,7 @@ pub use destination::Destination;
 
 /// Writes records in one format.
 pub trait RecordWriter {
-    /// Takes note of the buses and boards that the next records refer to.
+    /// Takes note of the analyzer as the next batch of records left it.
     fn learn(&mut self, _analyzer: &Analyzer) {}
 
     fn write(&mut self, record: &Record, out: &mut Destination) -> io::Result<()>;

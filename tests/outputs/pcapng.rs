@@ -1,11 +1,14 @@
 //! What Wireshark makes of our pcapng.
 
+use std::io::{Read, Write};
+use std::process::Stdio;
+
 use lcdscope_captures::synth::{I2cLines, SAMPLES, SpiLines, Synth, UartLine, Waveform};
 use lcdscope_decoder::bus::{BusKind, SpiSettings, UartSettings};
 use lcdscope_decoder::{Timebase, units};
 use serde_json::Value;
 
-use crate::support::{Folder, host, installed, words};
+use crate::support::{BINARY, Folder, host, installed, words};
 
 /// A row of fields for each packet. Repeated fields are joined by `|`.
 fn dissect(folder: &Folder, arguments: &str, fields: &[&str]) -> Vec<Vec<String>> {
@@ -154,4 +157,26 @@ fn a_transfer_too_long_for_one_packet_goes_on_in_the_next() {
         rows.iter().map(|row| [&row[0], &row[2]]).collect::<Vec<_>>(),
         [["0x50", "0x00000000"], ["0x50", "0x00004000"]]
     );
+}
+
+#[test]
+fn a_pipe_that_stalls_gets_packets_at_once_and_in_the_end_the_same_file() {
+    let folder = Folder::with_sample("pcf8574-i2c");
+    let dump = folder.ok("convert in.sr");
+    let options = "--bus i2c:scl=SCL:sda=SDA --board pcf8574/usual@0x27 --format pcapng";
+    let expected = folder.run(&format!("decode in.sr {options}")).stdout;
+    let mut command = folder.command(BINARY, &format!("decode - {options}"));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+
+    // The cut is within a text, whose command begins in a packet that is complete.
+    let (head, tail) = dump.split_at(dump.len() / 2);
+    input.write_all(head.as_bytes()).unwrap();
+    let mut written = vec![0; 1000];
+    output.read_exact(&mut written).unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(600));
+    input.write_all(tail.as_bytes()).unwrap();
+    drop(input);
+    output.read_to_end(&mut written).unwrap();
+    assert!(child.wait().unwrap().success() && written == expected);
 }

@@ -200,6 +200,11 @@ impl Analyzer {
         self.release(front.held_from().into_iter().chain(self.router.held_from()).fold(overdue, Ticks::min), out);
     }
 
+    /// Every record that begins before this time has been given out.
+    pub fn settled_until(&self) -> Ticks {
+        self.router.order.released()
+    }
+
     /// Whether [`Options::to`] has been passed, so that no more blocks are needed before [`Self::finish`].
     pub fn is_past_range(&self) -> bool {
         self.router.order.is_past_window()

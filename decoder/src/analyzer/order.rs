@@ -74,6 +74,10 @@ impl Order {
         self.repeats.sum_up(end.max(self.floor).min(*self.window.end()), out);
     }
 
+    pub fn released(&self) -> Ticks {
+        self.released
+    }
+
     /// Whether every record that is wanted has been given out.
     pub fn is_past_window(&self) -> bool {
         self.released > *self.window.end()

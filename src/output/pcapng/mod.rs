@@ -43,8 +43,8 @@ pub struct Writer {
     buses_of_boards: Vec<Vec<usize>>,
     /// Packets in time order, until no more comments can come for them.
     waiting: VecDeque<Packet>,
-    /// How many of those were there at the last [`RecordWriter::catch_up`].
-    overdue: usize,
+    /// No later batch has a record that begins before this.
+    settled_until: Ticks,
     replies: Vec<Reply>,
 }
 
@@ -73,7 +73,7 @@ impl Writer {
             buses: Vec::new(),
             buses_of_boards: Vec::new(),
             waiting: VecDeque::new(),
-            overdue: 0,
+            settled_until: 0,
             replies: Vec::new(),
         })
     }
@@ -130,9 +130,12 @@ impl Writer {
         preferred.or_else(|| self.waiting.iter().rposition(fits))
     }
 
+    fn ended_before(&self, time: Ticks) -> usize {
+        self.waiting.iter().take_while(|packet| packet.span.end < time).count()
+    }
+
     /// Writes the oldest packets.
     fn release(&mut self, count: usize, out: &mut Destination) -> io::Result<()> {
-        self.overdue = self.overdue.saturating_sub(count);
         for _ in 0..count {
             let Some(packet) = self.waiting.pop_front() else { break };
             let (start, data) = (packet.span.start, packet.data());
@@ -182,12 +185,13 @@ fn shortened(text: &str) -> &str {
 
 impl RecordWriter for Writer {
     fn learn(&mut self, analyzer: &Analyzer) {
+        self.settled_until = analyzer.settled_until();
         self.buses = analyzer.buses();
         self.buses_of_boards = analyzer.boards().into_iter().map(|board| board.buses).collect();
     }
 
     fn write(&mut self, record: &Record, out: &mut Destination) -> io::Result<()> {
-        let ended = self.waiting.iter().take_while(|packet| packet.span.end < record.span().start).count();
+        let ended = self.ended_before(record.span().start);
         self.release(ended.max(self.waiting.len().saturating_sub(MOST_WAITING)), out)?;
         match record {
             Record::Transfer(transfer) => self.add_transfer(transfer),
@@ -196,11 +200,8 @@ impl RecordWriter for Writer {
         Ok(())
     }
 
-    /// A command may end some packets after the one that it begins in, so each packet waits for one more round.
     fn catch_up(&mut self, out: &mut Destination) -> io::Result<()> {
-        self.release(self.overdue, out)?;
-        self.overdue = self.waiting.len();
-        Ok(())
+        self.release(self.ended_before(self.settled_until), out)
     }
 
     fn finish(&mut self, out: &mut Destination) -> io::Result<()> {
