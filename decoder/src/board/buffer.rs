@@ -4,11 +4,13 @@
 //! empties it only in pauses, and never while the board stores something. Its findings are warnings.
 
 use super::session::{Byte, Session};
-use crate::{Rule, Severity, Ticks, Timebase};
+use crate::{Rule, Severity, Ticks, Timebase, units};
 
 /// Bytes this far apart are a pause; a 19200-baud line is just slower.
 const PAUSE_SECONDS: f64 = 0.0005;
 const SECONDS_TO_TAKE_A_BYTE: f64 = 0.000_25;
+/// A host that writes this soon after it has read the free space is held to that figure.
+const POLL_SECONDS: f64 = 0.1;
 
 pub(super) struct BufferModel {
     pause: Option<Ticks>,
@@ -17,6 +19,8 @@ pub(super) struct BufferModel {
     last_byte: Ticks,
     stalled_until: Ticks,
     overflowing: bool,
+    /// The level that the board gave, and when, until the buffer has had time to empty.
+    polled: Option<(usize, Ticks)>,
 }
 
 impl BufferModel {
@@ -29,12 +33,13 @@ impl BufferModel {
             last_byte: 0,
             stalled_until: 0,
             overflowing: false,
+            polled: None,
         }
     }
 
     /// The board has said how much it holds.
-    pub fn polled(&mut self, level: usize) {
-        (self.level, self.overflowing) = (level, false);
+    pub fn polled(&mut self, level: usize, at: Ticks) {
+        (self.level, self.overflowing, self.polled, self.last_byte) = (level, false, Some((level, at)), at);
     }
 
     /// The board takes nothing out for `length`, from `since` or from the end of the last such time.
@@ -50,19 +55,33 @@ impl Session {
         let (Some(capacity), Some(pause)) = (self.board.kind.buffer, self.buffer.pause) else { return };
         let buffer = &mut self.buffer;
         let free_time = byte.span.end.saturating_sub(buffer.last_byte.max(buffer.stalled_until));
-        if free_time >= pause {
+        let acts_on_poll =
+            |(_, at): (usize, Ticks)| at == buffer.last_byte && free_time < self.timebase.nominal_ticks(POLL_SECONDS);
+        if free_time >= pause && !buffer.polled.is_some_and(acts_on_poll) {
+            buffer.polled = None;
             buffer.level = buffer.level.min(capacity).saturating_sub((free_time / buffer.take_one) as usize);
             buffer.overflowing &= buffer.level > 0;
         }
         (buffer.level, buffer.last_byte) = (buffer.level + 1, byte.span.end);
         if buffer.level > capacity && !std::mem::replace(&mut buffer.overflowing, true) {
-            let when =
-                if byte.span.end < buffer.stalled_until { "while the board is storing" } else { "with no pause" };
-            let message = format!(
-                "more is sent {when} than the {capacity}-byte buffer has room for; read its free space first, or wait"
-            );
-            self.report(byte.span, Severity::Warning, Rule::BufferOverflow, message, section);
+            self.report_overflow(byte, capacity, section);
         }
+    }
+
+    #[cold]
+    fn report_overflow(&mut self, byte: Byte, capacity: usize, section: &str) {
+        let can_be_asked = self.board.kind.commands().any(|spec| matches!(spec.name, "read free" | "read status"));
+        let cure = if can_be_asked { "read its free space first, or wait" } else { "send less at a time" };
+        let when =
+            if byte.span.end < self.buffer.stalled_until { "while the board is storing" } else { "with no pause" };
+        let message = match self.buffer.polled {
+            Some((level, _)) => {
+                let free = units::counted(capacity - level, "byte");
+                format!("the board reported {free} free, and more than that is sent; read its free space again first")
+            }
+            None => format!("more is sent {when} than the {capacity}-byte buffer has room for; {cure}"),
+        };
+        self.report(byte.span, Severity::Warning, Rule::BufferOverflow, message, section);
     }
 
     /// Stops the buffer from emptying for so many seconds after `since`.

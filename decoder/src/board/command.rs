@@ -113,9 +113,12 @@ impl Command {
         })
     }
 
-    /// The parameters and the reply, for people.
+    /// The parameters and the reply, for people. A command that is a line of text begins with that line.
     pub fn text(&self) -> String {
-        join([self.meaning()].into_iter().chain(self.reply_meaning()))
+        let is_line = self.spec.line && !self.bytes.is_empty();
+        let line = is_line.then(|| units::quoted(self.bytes.strip_suffix(b"\r\n").unwrap_or(&self.bytes)));
+        let meaning = (!is_line || !self.spec.is_open_ended()).then(|| self.meaning());
+        join([line, meaning, self.reply_meaning()].into_iter().flatten())
     }
 
     /// Its parameters, with packed bytes taken apart.

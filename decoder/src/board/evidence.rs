@@ -21,11 +21,17 @@ pub(crate) struct Evidence {
     pub settings: BusSettings,
     /// Whether it was sent to the I2C address that the board is sold with.
     pub at_default_address: bool,
+    /// The I2C address of the first command.
+    pub address: Option<u8>,
+    /// Whether the bytes that are being written go into an HD44780's custom characters.
+    defining_glyphs: bool,
     /// How often each command came with nothing wrong. Plain text is not counted here.
     sound: Vec<(&'static CommandSpec, usize)>,
     /// Characters that are printable ASCII, and those that are neither that nor a common control code.
     pub printable: usize,
     pub unprintable: usize,
+    /// How often text has a single 0xFE, which on several other displays begins a command.
+    pub prefixes: usize,
     /// Things that the board has no meaning for.
     pub faults: usize,
     /// Known commands with a value out of range.
@@ -40,9 +46,12 @@ impl Evidence {
         let mut evidence = Self {
             settings,
             at_default_address,
+            address: records.iter().find_map(|record| record.board()?.address),
+            defining_glyphs: false,
             sound: Vec::new(),
             printable: 0,
             unprintable: 0,
+            prefixes: 0,
             faults: 0,
             bad_values: 0,
             replies: 0,
@@ -82,13 +91,24 @@ impl Evidence {
         if [&UNKNOWN, &PROBE, &STRAY_REPLY].contains(&spec) {
             return;
         }
+        match spec.name {
+            "set glyph address" => self.defining_glyphs = true,
+            "set cursor address" | "clear" | "home" => self.defining_glyphs = false,
+            _ => {}
+        }
         for byte in spec.split(command.values()).filter(|(param, _)| param.is_text()).flat_map(|(_, text)| text) {
             match byte {
                 0x20..=0x7E => self.printable += 1,
                 // Custom characters, string escapes and the degree sign.
                 0..=0x0F | 0xDF => {}
+                0x10..=0x1F if self.defining_glyphs => {}
+                // The LCD05 has its custom characters here.
+                0x80..=0x87 if self.commands_where(|spec| spec.name == "define character") > 0 => {}
                 _ => self.unprintable += 1,
             }
+        }
+        if spec.is_plain_text() {
+            self.prefixes += command.values().chunk_by(|a, b| a == b).filter(|run| run == &[0xFE]).count();
         }
         self.replies += usize::from(command.reply().is_some());
         match self.sound.iter_mut().find(|(known, _)| *known == spec) {

@@ -1,5 +1,7 @@
 //! Compares a bus with what a board accepts.
 
+use super::I2cInterface;
+use super::lcd2s::SPI_SECTION;
 use super::session::Session;
 use crate::bus::{BusSettings, Parity, SpiSettings, UartSettings, Wiring};
 use crate::{Rule, Severity, Span, units};
@@ -36,14 +38,14 @@ impl LineCheck {
             if severity == Severity::Error {
                 message = format!("{message}; {GARBAGE}");
             }
-            session.report(span, severity, Rule::WrongLineSettings, message, "");
+            session.report(span, severity, Rule::WrongLineSettings, message, section(session));
         }
     }
 
     /// Looks at an I2C byte, which spans eight clock periods.
     #[inline]
     pub fn i2c_byte(&mut self, span: Span, session: &mut Session) {
-        let Some(limit) = session.board.kind.i2c.as_ref().and_then(|i2c| i2c.max_clock) else { return };
+        let Some(I2cInterface { max_clock: Some(limit), source, .. }) = session.board.kind.i2c else { return };
         let sample = session.timebase.ticks_per_sample().unwrap_or(1.0);
         let Some(ticks) = session.timebase.ticks_per_second() else { return };
         let clock = |length: f64| 8.0 * ticks / length;
@@ -51,7 +53,7 @@ impl LineCheck {
             self.speed_reported = true;
             let (clock, limit) = (units::frequency(clock(span.length() as f64)), units::frequency(limit));
             let message = format!("the clock runs at {clock}, and the board is made for {limit}");
-            session.report(span, Severity::Warning, Rule::WrongLineSettings, message, "");
+            session.report_citing(span, Severity::Warning, Rule::WrongLineSettings, message, source);
         }
     }
 
@@ -63,9 +65,14 @@ impl LineCheck {
         if wants_two && !self.stop_bits_reported && span.start.saturating_sub(previous.end) < previous.length() / 20 {
             self.stop_bits_reported = true;
             let message = "bytes are sent with one stop bit; the manual asks for two, though one may do".into();
-            session.report(span, Severity::Note, Rule::WrongLineSettings, message, "");
+            session.report(span, Severity::Note, Rule::WrongLineSettings, message, section(session));
         }
     }
+}
+
+/// Where the manual gives the line settings. The one board on SPI has no serial line.
+fn section(session: &Session) -> &'static str {
+    session.board.kind.uart.as_ref().map_or(SPI_SECTION, |uart| uart.section)
 }
 
 fn spi_problems(spi: SpiSettings) -> Vec<(Severity, String)> {

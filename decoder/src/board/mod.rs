@@ -69,10 +69,14 @@ pub struct Board {
     pub buffer: Option<usize>,
     /// Seconds after power-up in which it takes nothing; 0 if no source says.
     pub power_up: f64,
+    /// Who says so.
+    power_up_source: &'static str,
     /// Names for the ways in which it is wired, the usual one first; none if there is only one.
     pub variants: &'static [&'static str],
     /// Whether one board listens on all its buses at once.
     pub(crate) shares_buses: bool,
+    /// Where the manual lists the commands.
+    command_list: &'static str,
     tables: &'static [&'static [CommandSpec]],
     protocol: fn(BusKind, usize) -> Box<dyn Protocol>,
     /// Adds the bus's framing to the bytes of a command.
@@ -90,6 +94,8 @@ pub struct I2cInterface {
     pub addresses: &'static [RangeInclusive<u8>],
     /// The fastest clock that its maker allows, in hertz.
     pub max_clock: Option<f64>,
+    /// The document and section that lay this down.
+    source: &'static str,
 }
 
 /// How a board listens on a serial line.
@@ -102,6 +108,8 @@ pub struct UartInterface {
     pub rates: &'static [f64],
     /// Makes a follower for its baud-rate command. A strict one gives up on traffic that is not this board's.
     pub(crate) follower: Option<fn(strict: bool) -> RateFollower>,
+    /// Where the manual lays this down.
+    section: &'static str,
 }
 
 impl Board {

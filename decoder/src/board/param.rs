@@ -15,6 +15,8 @@ pub struct Param {
     show: Option<fn(u8) -> String>,
     /// Whether it is unsettled what values outside the range do.
     pub(super) doubtful: bool,
+    /// What to add when a value is out of range, where the manual misleads.
+    pub(super) advice: Option<&'static str>,
 }
 
 /// The shape and range of a [`Param`].
@@ -48,7 +50,7 @@ pub enum ParamKind {
 }
 
 pub(super) const fn param(name: &'static str, kind: ParamKind) -> Param {
-    Param { name, kind, show: None, doubtful: false }
+    Param { name, kind, show: None, doubtful: false, advice: None }
 }
 
 pub(super) const fn number(name: &'static str, min: u8, max: u8) -> Param {
@@ -82,6 +84,10 @@ impl Param {
 
     pub(super) const fn unsettled_beyond(self) -> Self {
         Self { doubtful: true, ..self }
+    }
+
+    pub(super) const fn advising(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
     /// How many of a command's values are this parameter's; none if it takes all that are left.

@@ -15,14 +15,21 @@ pub(super) static BOARD: Board = Board {
     title: "HD44780 behind a PCF8574",
     manual: "HD44780U datasheet",
     buses: &[BusKind::I2c],
-    i2c: Some(I2cInterface { default_address: 0x27, addresses: &[0x20..=0x27, 0x38..=0x3F], max_clock: Some(100e3) }),
+    i2c: Some(I2cInterface {
+        default_address: 0x27,
+        addresses: &[0x20..=0x27, 0x38..=0x3F],
+        max_clock: Some(100e3),
+        source: "PCF8574 datasheet",
+    }),
     uart: None,
     sizes: &[Size::SMALL, Size::LARGE],
     rom: Rom::A00,
     buffer: None,
     power_up: 0.04,
+    power_up_source: "HD44780U datasheet, figure 24",
     variants: &["usual", "mjkdz", "rs4-e6", "rs4-e7"],
     shares_buses: false,
+    command_list: hd44780::SECTION,
     tables: &[hd44780::TABLES[0], hd44780::TABLES[1], &BACKLIGHT],
     protocol: |_, variant| Box::new(Backpack { pins: &PIN_MAPS[variant], ..Backpack::IDLE }),
     frame: |_, _, bytes| bytes,
@@ -72,11 +79,12 @@ impl Backpack {
             session.act(command);
         }
         if high(byte.value, pins.enable) {
-            self.raised.get_or_insert((byte.span.start, None));
+            // The pins change only once the whole byte is in.
+            self.raised.get_or_insert((byte.span.end, None));
         } else if let (Some((since, read_back)), Some(before)) = (self.raised.take(), before) {
             let (span, read) = (Span::new(since, byte.span.end), high(before, pins.read_write));
             if !read && (before ^ byte.value) & (0x0F << pins.d4 | 1 << pins.register_select) != 0 {
-                let message = "the data or RS changes together with the fall of E, where it has to be held".into();
+                let message = "the data or RS changes as E falls; lower E in a byte that changes nothing else".into();
                 session.report(span, Severity::Warning, Rule::BadParameter, message, "Bus Timing Characteristics");
             }
             let levels = read_back.filter(|_| read).unwrap_or(before);
@@ -116,7 +124,8 @@ fn recognise(evidence: &Evidence) -> Likeness {
     let instructions = evidence.commands_where(|spec| !spec.opcode.is_empty());
     let initialised = count("function set") > 0 && count("display control") > 0;
     // Other expanders at these addresses are sent register numbers and patterns, which pulse any pin now and then.
-    let sound = evidence.text_is_plausible() && evidence.faults * 4 <= instructions + evidence.printable;
+    let by_the_book = initialised && count("select interface") >= 3 && evidence.faults == 0;
+    let sound = by_the_book || evidence.text_is_plausible() && evidence.faults * 4 <= instructions + evidence.printable;
     let steady_backlight = count("set backlight") <= 2 + (instructions + evidence.printable) / 4;
     Likeness::of(
         sound && steady_backlight && (initialised || evidence.has_text(2)),

@@ -52,6 +52,8 @@ pub(crate) struct Port {
     variant: usize,
     transfer: Option<Transfer>,
     line_check: LineCheck,
+    /// The address that a command has given the board, until it answers there.
+    moving_to: Option<u8>,
     /// No deadline of the session is earlier than this.
     next_deadline: Ticks,
 }
@@ -65,6 +67,7 @@ impl Port {
             variant,
             transfer: None,
             line_check: LineCheck::default(),
+            moving_to: None,
             next_deadline: 0,
         }
     }
@@ -75,7 +78,8 @@ impl Port {
 
     /// The old address and the new, if a command has moved the board since this was last asked.
     pub fn take_new_address(&mut self) -> Option<(Option<u8>, u8)> {
-        Some((self.session.board.address, self.session.new_address.take()?))
+        let new = *self.moving_to.insert(self.session.new_address.take()?);
+        Some((self.session.board.address, new))
     }
 
     pub fn records(&mut self) -> &mut Vec<Record> {
@@ -126,14 +130,34 @@ impl Port {
     fn address(&mut self, address: u8, read: bool, status: WordStatus, span: Span) -> bool {
         self.session.board.address = Some(address);
         self.transfer = (status == WordStatus::Ack).then_some(Transfer { address: span, read, begun: false });
-        if status == WordStatus::Nack {
-            let message = format!(
-                "nothing answers at 0x{address:02X}; check the power, the pull-ups, the address and the mode switch"
-            );
-            self.session.end_text();
-            self.session.report(span, Severity::Error, Rule::NoAck, message, "");
+        match status {
+            WordStatus::Nack => self.report_absence(address, span),
+            _ => self.moving_to = self.moving_to.filter(|&new| new != address),
         }
         self.transfer.is_some()
+    }
+
+    fn report_absence(&mut self, address: u8, span: Span) {
+        let board = self.session.board.kind;
+        let (severity, why) = match self.moving_to {
+            Some(new) if new == address => {
+                (Severity::Warning, "the board may not have taken its new address yet".into())
+            }
+            Some(new) => (Severity::Error, format!("a command has moved the board to 0x{new:02X}")),
+            None if board.has_chip_at(Some(address)) => (Severity::Error, "check that the clock chip is fitted".into()),
+            None if board.buses.len() > 1 && !board.shares_buses => {
+                (Severity::Error, "check the power, the pull-ups, the address, and that the board is set to I2C".into())
+            }
+            None => (Severity::Error, "check the power, the pull-ups and the address".into()),
+        };
+        self.session.end_text();
+        self.report_no_ack(span, severity, format!("nothing answers at 0x{address:02X}; {why}"));
+    }
+
+    fn report_no_ack(&mut self, span: Span, severity: Severity, message: String) {
+        let board = self.session.board.kind;
+        let source = board.i2c.as_ref().map_or(board.manual, |i2c| i2c.source);
+        self.session.report_citing(span, severity, Rule::NoAck, message, source);
     }
 
     fn i2c_byte(&mut self, byte: Byte, status: WordStatus) -> bool {
@@ -152,7 +176,7 @@ impl Port {
                 "the board did not acknowledge 0x{:02X}, so that byte is lost; it may be busy or full",
                 byte.value
             );
-            self.session.report(byte.span, Severity::Error, Rule::NoAck, message, "");
+            self.report_no_ack(byte.span, Severity::Error, message);
         } else {
             self.pass(Input::Host(byte));
         }

@@ -87,7 +87,7 @@ impl Pending {
                     command,
                     Severity::Error,
                     Rule::BadParameter,
-                    format!("the sequence has to begin {wanted}"),
+                    format!("{} is sent, and the sequence has to begin {wanted}", units::hex(&self.values)),
                 );
                 None
             }
@@ -107,7 +107,7 @@ impl Pending {
             Some((spec, bus)) => {
                 (format!("{bytes} is \"{}\" on {} only", spec.name, bus.name().to_uppercase()), spec.section)
             }
-            None => (format!("the board has no command {bytes}"), "list of commands"),
+            None => (format!("the board has no command {bytes}"), board.command_list),
         };
         let mut command = session.command(&UNKNOWN, &self.bytes, &[]);
         command.executed = false;
@@ -162,7 +162,7 @@ fn needs(spec: &CommandSpec, bytes: &[u8]) -> String {
     let counted = spec.params.iter().any(|param| matches!(param.kind, super::ParamKind::CountedText));
     let text_length = bytes.get(spec.opcode.len()).filter(|_| counted).map_or(0, |&count| usize::from(count));
     let fixed: usize = spec.params.iter().filter_map(super::Param::value_length).sum();
-    format!("it takes {}, with {}", spec.encode(&vec![0; fixed + text_length]).len(), names.join(", "))
+    format!("it takes {} bytes, with {}", spec.encode(&vec![0; fixed + text_length]).len(), names.join(", "))
 }
 
 /// Bytes that followed a whole command in its frame.
@@ -194,7 +194,12 @@ impl Surplus {
         command.executed = false;
         if let Some(spec) = self.after {
             let count = units::counted(self.bytes.len(), "byte");
-            let message = format!("{count} more than \"{}\" takes; send each command by itself{hint}", spec.name);
+            let cure = if session.bus == BusKind::Spi {
+                "begin each command with 0xF5"
+            } else {
+                "send one command to a write"
+            };
+            let message = format!("{count} more than \"{}\" takes; {cure}{hint}", spec.name);
             session.report(command.span, Severity::Warning, Rule::BadParameter, message, spec.section);
         }
         session.act(command);

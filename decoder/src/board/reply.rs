@@ -46,7 +46,7 @@ impl Session {
     pub fn end_read(&mut self, overdue: bool) {
         let Some(read) = self.reads.pop_front() else { return };
         let Some(reply) = read.spec.reply else {
-            let message = format!("the board sent {} although no read was due", units::hex(&read.reply));
+            let message = format!("{} came from the board, and no command asked for it", units::hex(&read.reply));
             self.report_on(&read, Severity::Warning, Rule::BadReply, message);
             return self.out.push(Record::Command(read));
         };
@@ -73,7 +73,7 @@ impl Session {
         } else if let Some(free) = read.reply_fields().iter().find(|field| field.name == "free")
             && let super::FieldValue::Number(free) = free.value
         {
-            self.buffer.polled(self.board.kind.buffer.unwrap_or(0).saturating_sub(free.into()));
+            self.buffer.polled(self.board.kind.buffer.unwrap_or(0).saturating_sub(free.into()), read.span.end);
         }
         self.unanswered = (got == 0).then(|| read.clone());
         self.out.push(Record::Command(read));

@@ -11,7 +11,7 @@ use crate::screen::Size;
 use crate::{Finding, Record, Rule, Severity, Span, Ticks, Timebase, units};
 
 /// Hosts time their waits with clocks that are a little off, and from other instants than ours.
-const WAIT_TOLERANCE: f64 = 0.95;
+pub(super) const WAIT_TOLERANCE: f64 = 0.95;
 /// A capture with less before its first command was triggered by it, and says nothing about power-up.
 const TRIGGER_SECONDS: f64 = 0.01;
 
@@ -124,9 +124,10 @@ impl Session {
     }
 
     /// Records bytes that are no command.
-    pub fn reject_bytes(&mut self, bytes: &[Byte], severity: Severity, rule: Rule, message: String) {
-        let command = self.command(&UNKNOWN, bytes, &[]);
-        self.reject(command, severity, rule, message);
+    pub fn reject_bytes(&mut self, bytes: &[Byte], severity: Severity, rule: Rule, message: String, section: &str) {
+        let command = Command { executed: false, ..self.command(&UNKNOWN, bytes, &[]) };
+        self.report(command.span, severity, rule, message, section);
+        self.out.push(Record::Command(command));
     }
 
     pub fn check_values(&mut self, command: &Command) {
@@ -134,7 +135,8 @@ impl Session {
         for (param, value) in command.spec.split(command.values()) {
             if let Some(objection) = param.objection(value, size) {
                 let severity = if param.doubtful { Severity::Warning } else { Severity::Error };
-                self.report_on(command, severity, Rule::BadParameter, objection);
+                let message = param.advice.iter().fold(objection, |objection, advice| format!("{objection}; {advice}"));
+                self.report_on(command, severity, Rule::BadParameter, message);
             }
         }
     }
@@ -164,7 +166,12 @@ impl Session {
             let disputed = busy.spec.disputed_busy.is_some_and(|shorter| waited >= shorter * WAIT_TOLERANCE);
             let severity = if disputed { Severity::Note } else { Severity::Warning };
             let (waited, needed) = (units::duration(waited), units::duration(busy.spec.busy));
-            let message = format!("sent {waited} after \"{}\", which needs {needed}", busy.spec.name);
+            let need = if busy.spec.busy_from_drivers {
+                "; no wait is laid down, but working drivers allow"
+            } else {
+                ", which needs"
+            };
+            let message = format!("sent {waited} after \"{}\"{need} {needed}", busy.spec.name);
             self.report(span, severity, Rule::TooSoon, message, busy.spec.section);
         }
     }
@@ -176,18 +183,37 @@ impl Session {
             let (age, needed) = (units::duration(age), units::duration(needed));
             let message =
                 format!("sent {age} into the capture; if the board was powered up as that began, allow it {needed}");
-            self.report(span, Severity::Note, Rule::TooSoon, message, "");
+            let source = self.board.kind.power_up_source;
+            self.report_citing(span, Severity::Note, Rule::TooSoon, message, source);
         }
     }
 
+    /// Adds a finding that names its command, since `check` shows it without that.
     pub fn report_on(&mut self, command: &Command, severity: Severity, rule: Rule, message: String) {
-        self.report(command.span, severity, rule, message, command.spec.section);
+        match command.spec.section {
+            "" if command.spec.line => self.report(
+                command.span,
+                severity,
+                rule,
+                message,
+                self.board.kind.uart.as_ref().map_or("", |uart| uart.section),
+            ),
+            "" => self.report(command.span, severity, rule, message, self.board.kind.command_list),
+            section => {
+                self.report(command.span, severity, rule, format!("\"{}\": {message}", command.spec.name), section);
+            }
+        }
     }
 
     /// Adds a finding. An empty `section` stands for the manual as a whole.
-    pub fn report(&mut self, span: Span, severity: Severity, rule: Rule, mut message: String, section: &str) {
-        let manual = self.board.kind.manual;
-        message.extend([" (", manual, if section.is_empty() { "" } else { ", " }, section, ")"]);
+    pub fn report(&mut self, span: Span, severity: Severity, rule: Rule, message: String, section: &str) {
+        let source = [self.board.kind.manual, if section.is_empty() { "" } else { ", " }, section].concat();
+        self.report_citing(span, severity, rule, message, &source);
+    }
+
+    /// Adds a finding that cites any document.
+    pub fn report_citing(&mut self, span: Span, severity: Severity, rule: Rule, mut message: String, source: &str) {
+        message.extend([" (", source, ")"]);
         self.out
             .push(Record::Finding(Finding { board: Some(self.board), ..Finding::new(span, severity, rule, message) }));
     }

@@ -92,6 +92,11 @@ impl BoardState {
         self.settings.retain(|setting| setting.name != name);
     }
 
+    /// What came before turns out to have been misread.
+    pub(super) fn forget_all(&mut self) {
+        *self = Self::new(Screen::new(self.screen.size(), self.screen.rom()));
+    }
+
     pub(super) fn clear(&mut self) {
         self.screen.clear();
         self.end_run();

@@ -86,6 +86,8 @@ pub struct CommandSpec {
     pub section: &'static str,
     /// A shorter wait than `busy` that some evidence supports.
     pub(crate) disputed_busy: Option<f64>,
+    /// Whether `busy` is what working drivers allow, because the manual gives no wait.
+    pub(crate) busy_from_drivers: bool,
     pub(crate) effect: Effect,
     pub(crate) describe: Option<fn(&[u8]) -> String>,
 }
@@ -113,6 +115,7 @@ pub(super) const fn command(name: &'static str, opcode: &'static [u8], section: 
         line: false,
         section,
         disputed_busy: None,
+        busy_from_drivers: false,
         effect: Effect::None,
         describe: None,
     }
@@ -120,6 +123,8 @@ pub(super) const fn command(name: &'static str, opcode: &'static [u8], section: 
 
 /// Bytes that are no command.
 pub(super) static UNKNOWN: CommandSpec = command("unknown", &[], "");
+/// A line of text that is no command.
+pub(super) static UNKNOWN_LINE: CommandSpec = command("unknown", &[], "").text_line();
 /// An I2C write with no data, as a bus scan sends.
 pub(super) static PROBE: CommandSpec = command("probe", &[], "");
 /// Bytes from the board that no command asked for.
@@ -144,6 +149,10 @@ impl CommandSpec {
 
     pub(super) const fn busy_ms(self, milliseconds: f64) -> Self {
         Self { busy: milliseconds / 1e3, ..self }
+    }
+
+    pub(super) const fn drivers_wait_ms(self, milliseconds: f64) -> Self {
+        Self { busy_from_drivers: true, ..self.busy_ms(milliseconds) }
     }
 
     pub(super) const fn or_perhaps_ms(self, milliseconds: f64) -> Self {

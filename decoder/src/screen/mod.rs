@@ -128,11 +128,14 @@ impl Screen {
 
     /// Where in memory a position is. Rows 3 and 4 carry on rows 1 and 2.
     fn index(&self, row: usize, column: usize) -> Option<usize> {
+        if !self.size.contains(row, column) {
+            return None;
+        }
         let offset = column + usize::from(self.shift) + row / 2 * self.size.columns();
-        match (self.size.contains(row, column), self.mode.one_line, row % 2) {
-            (true, false, line) => Some(line * LINE + offset % LINE),
-            (true, true, 0) => Some(offset % MEMORY),
-            _ => None,
+        match (self.mode.one_line, row % 2) {
+            (false, line) => Some(line * LINE + offset % LINE),
+            (true, 0) => Some(offset % MEMORY),
+            (true, _) => None,
         }
     }
 

@@ -13,7 +13,7 @@ pub(super) const ADDRESS: u8 = 0x68;
 /// Seven registers of time, one of control, and RAM. The pointer wraps from the last to the first.
 const COUNT: usize = 64;
 const NOT_A_TIME: Remark =
-    Remark(Severity::Error, Rule::BadParameter, "a time register is out of range, or not in BCD");
+    Remark(Severity::Error, Rule::BadParameter, "a time register is out of range or not in BCD, where 59 is 0x59");
 
 const REGISTER: Param = number("register", 0, 63);
 const DATA: Param = param("data", ParamKind::Rest);
@@ -38,8 +38,11 @@ fn write(state: &mut BoardState, values: &[u8]) {
     if (0..7).any(|index| registers.0[index].is_some() && registers.number(index).is_none()) {
         state.remark = Some(&NOT_A_TIME);
         state.forget("clock");
-    } else if registers.0[..8].iter().any(Option::is_some) {
-        state.set("clock", &[], registers.describe());
+    } else if registers.0[..7].iter().any(Option::is_some) {
+        state.set("clock", &[], registers.time());
+    }
+    if let Some(output) = registers.output() {
+        state.set("pulse output", &[], output);
     }
 }
 
@@ -62,8 +65,9 @@ impl Registers {
     /// The value of a time register, if it is there and valid.
     fn number(&self, index: usize) -> Option<u8> {
         let hours = if self.twelve_hour() { (0x1F, 1, 12) } else { (0xFF, 0, 23) };
+        // Weekdays count from 1, but common libraries write 0, and the time does not depend on it.
         let (mask, min, max) =
-            [(0x7F, 0, 59), (0xFF, 0, 59), hours, (0xFF, 1, 7), (0xFF, 1, 31), (0xFF, 1, 12), (0xFF, 0, 99)][index];
+            [(0x7F, 0, 59), (0xFF, 0, 59), hours, (0xFF, 0, 7), (0xFF, 1, 31), (0xFF, 1, 12), (0xFF, 0, 99)][index];
         let bcd = self.0[index]? & mask;
         Some((bcd >> 4) * 10 + (bcd & 15)).filter(|number| bcd & 15 < 10 && (min..=max).contains(number))
     }
@@ -82,23 +86,29 @@ impl Registers {
         }
     }
 
-    fn describe(&self) -> String {
+    fn time(&self) -> String {
         let half =
             self.0[2].filter(|_| self.twelve_hour()).map_or("", |hours| if hours & 0x20 == 0 { " am" } else { " pm" });
         let moment = format!("{} {}{half}", self.group([4, 5, 6], "/"), self.group([2, 1, 0], ":"));
-        let control = self.0[7].map(|control| match control & 0x10 {
-            0 => format!("output {}", if control & 0x80 == 0 { "low" } else { "high" }),
-            _ => format!("square wave {}", ["1 Hz", "4096 Hz", "8192 Hz", "32768 Hz"][usize::from(control & 3)]),
-        });
-        let ram = self.0[8..].iter().flatten().count();
         let phrases = [
             Some(moment.trim().to_owned()),
             self.0[3].map(|day| format!("weekday {day:X}")),
             self.0[0].filter(|seconds| seconds & 0x80 != 0).map(|_| "halted".into()),
-            control,
-            (ram > 0).then(|| format!("{} of RAM", units::counted(ram, "byte"))),
         ];
         join(phrases.into_iter().flatten())
+    }
+
+    fn output(&self) -> Option<String> {
+        self.0[7].map(|control| match control & 0x10 {
+            0 => format!("steady {}", if control & 0x80 == 0 { "low" } else { "high" }),
+            _ => format!("square wave {}", ["1 Hz", "4096 Hz", "8192 Hz", "32768 Hz"][usize::from(control & 3)]),
+        })
+    }
+
+    fn describe(&self) -> String {
+        let ram = self.0[8..].iter().flatten().count();
+        let ram = (ram > 0).then(|| format!("{} of RAM", units::counted(ram, "byte")));
+        join([Some(self.time()), self.output(), ram].into_iter().flatten())
     }
 }
 

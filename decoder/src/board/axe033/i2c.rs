@@ -35,14 +35,15 @@ impl Protocol for Buffered {
                     session.report(span, Severity::Error, Rule::UnknownCommand, message, SECTION);
                 }
             }
-            Input::Host(byte) if std::mem::take(&mut self.expects_register) && byte.value != 0 => {
-                let message = format!("the write goes to register 0x{:02X}, and the buffer is at 0", byte.value);
-                session.report(byte.span, Severity::Error, Rule::BadParameter, message, SECTION);
-            }
+            Input::Host(byte) if std::mem::take(&mut self.expects_register) => check_register(byte, session),
             Input::Host(byte) if byte.value == END => self.show(byte, session),
             Input::Host(byte) => self.push(byte, session),
             Input::End { read: false } => {
-                self.abandon(Severity::Error, "the write does not end in 255, so none of it is shown", session);
+                self.abandon(
+                    Severity::Error,
+                    "the write does not end in 255, and the board shows nothing until that comes",
+                    session,
+                );
             }
             Input::Board(byte) => session.push_reply(byte),
             Input::End { read: true } => session.end_read(false),
@@ -57,6 +58,13 @@ impl Protocol for Buffered {
 
     fn open_since(&self) -> Option<Ticks> {
         self.buffer.first().map(|byte| byte.span.start).or(self.clock.open_since())
+    }
+}
+
+fn check_register(byte: Byte, session: &mut Session) {
+    if byte.value != 0 {
+        let message = format!("the write goes to register 0x{:02X}, and the buffer is at 0", byte.value);
+        session.report(byte.span, Severity::Error, Rule::BadParameter, message, SECTION);
     }
 }
 
@@ -83,6 +91,11 @@ impl Buffered {
     }
 
     fn show(&mut self, end: Byte, session: &mut Session) {
+        if self.buffer.len() == CAPACITY && !self.overflowed {
+            let message =
+                format!("{CAPACITY} bytes fill the buffer, and it is not known whether the 255 needs room too");
+            session.report(end.span, Severity::Note, Rule::Unsettled, message, SECTION);
+        }
         self.drop_excess(session);
         let mut instruction = Pending::default();
         for byte in self.buffer.drain(..) {
@@ -95,7 +108,7 @@ impl Buffered {
                 // Messages, the time and writes belong to the serial mode; the datasheet calls this one a dumb slave.
                 0..8 | WRITE if !session.state().screen().is_defining_glyph() => {
                     let message = format!("{} is only known to have a meaning in serial mode", byte.value);
-                    session.reject_bytes(&[byte], Severity::Warning, Rule::UnknownCommand, message);
+                    session.reject_bytes(&[byte], Severity::Warning, Rule::UnknownCommand, message, SECTION);
                 }
                 _ => session.push_text(&OWN[0], byte),
             }

@@ -18,18 +18,26 @@ pub(super) static BOARD: Board = Board {
     title: "PICAXE AXE033",
     manual: "AXE033 datasheet",
     buses: &[BusKind::Uart, BusKind::I2c],
-    i2c: Some(I2cInterface { default_address: 0x63, addresses: &[0x63..=0x63], max_clock: Some(100e3) }),
+    i2c: Some(I2cInterface {
+        default_address: 0x63,
+        addresses: &[0x63..=0x63],
+        max_clock: Some(100e3),
+        source: "AXE033 datasheet, section 2",
+    }),
     uart: Some(UartInterface {
         settings: UartSettings { invert_tx: true, invert_rx: true, ..UartSettings::at(2400.0) },
         rates: &[2400.0],
         follower: None,
+        section: "section 3",
     }),
     sizes: &[Size::SMALL],
     rom: Rom::Unspecified,
     buffer: Some(20),
     power_up: 0.5,
+    power_up_source: "AXE033 datasheet, Displaying Messages",
     variants: &[],
     shares_buses: false,
+    command_list: "section 3",
     tables: &[&commands::OWN, &commands::INSTRUCTIONS, &clock::REGISTERS],
     protocol: |bus, _| {
         if bus == BusKind::I2c { Box::<i2c::Buffered>::default() } else { Box::<uart::Serial>::default() }
@@ -62,5 +70,5 @@ fn recognise(evidence: &Evidence) -> Likeness {
     let plausible = sound
         && evidence.faults <= prefixed
         && if prefixed > 0 { slow || inverted } else { slow && inverted && evidence.has_text(2) };
-    Likeness::of(plausible, prefixed > 0 && (evidence.has_text(1) || evidence.kinds() >= 2))
+    Likeness::of(plausible, slow && inverted && prefixed > 0 && (evidence.has_text(1) || evidence.kinds() >= 2))
 }

@@ -9,6 +9,7 @@ use crate::{Rule, Severity, Ticks};
 
 /// A host that pauses this long inside a write is waiting for the board to store it.
 const STORING_SECONDS: f64 = 0.4;
+const RESERVED: &str = "255 is reserved; it sets outputs on an AXE133, and ends a write only on I2C";
 
 #[derive(Default)]
 pub(super) struct Serial {
@@ -40,8 +41,8 @@ impl Serial {
         match (self.pending.bytes(), byte.value) {
             ([], 8..WRITE) => return session.push_text(&OWN[0], byte),
             ([], END) => {
-                let message = "255 is reserved; it sets outputs on an AXE133, and ends a write only on I2C".into();
-                return session.reject_bytes(&[byte], Severity::Error, Rule::UnknownCommand, message);
+                let message = RESERVED.into();
+                return session.reject_bytes(&[byte], Severity::Error, Rule::UnknownCommand, message, "Characters");
             }
             ([], _) => self.overrun = false,
             ([first, .., last], _) if first.value == WRITE && !self.overrun => {
@@ -60,6 +61,9 @@ impl Serial {
                 }
             }
             _ => {}
+        }
+        if byte.value == END && self.pending.bytes().len() >= 2 {
+            session.report(byte.span, Severity::Warning, Rule::UnknownCommand, RESERVED.into(), "Characters");
         }
         if let Some(command) = self.pending.push(byte, session) {
             session.run(command);

@@ -4,7 +4,7 @@ use crate::board::param::{TEXT, choice, flag, number, param};
 use crate::board::table::command;
 use crate::board::{BoardState, CommandSpec, ParamKind};
 
-const SECTION: &str = "table 6";
+pub(in crate::board) const SECTION: &str = "table 6";
 
 /// The eight instructions behind a prefix, with the waits in milliseconds that a board needs after them.
 macro_rules! instructions {
@@ -35,7 +35,7 @@ pub(super) static ACCESSES: [CommandSpec; 4] = [
         flag!(0x80, "busy", "ready", "busy"),
         (0x7F, number("address", 0, 127).shown(|address| format!("address 0x{address:02X}"))),
     ]))]),
-    command("read data", &[], SECTION).returns(&[param("character", ParamKind::Character)])
+    command("read data", &[], SECTION).returns(&[param("character", ParamKind::Character)]).busy_ms(0.037)
         .does(|state, _| state.screen.step(!state.screen.mode.backwards)),
     command("select interface", &[], "figure 24").takes(&[choice("width", &[(0x20, "4-bit"), (0x30, "8-bit")])]).busy_ms(0.037)
         .keeps("interface"),
@@ -85,7 +85,9 @@ pub(in crate::board) mod effects {
 
     pub fn clear(state: &mut BoardState, _: &[u8]) {
         state.clear();
-        state.screen.mode.backwards = false;
+        if let Some(mode) = state.number("entry mode") {
+            entry_mode(state, &[mode | 2]);
+        }
     }
 
     pub fn home(state: &mut BoardState, _: &[u8]) {

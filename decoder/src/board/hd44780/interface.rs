@@ -1,13 +1,22 @@
 //! Turns pulses of E into bytes, following the HD44780 between its 8-bit and 4-bit states.
 
-use super::commands::ACCESSES;
+use super::commands::{self, ACCESSES};
+use super::rhythm::Rhythm;
 use crate::board::port::{Input, Protocol};
-use crate::board::session::{Byte, Session};
-use crate::board::{Command, Parsed};
+use crate::board::session::{Byte, Session, WAIT_TOLERANCE};
+use crate::board::table::{UNKNOWN, command};
+use crate::board::{Command, CommandSpec, Parsed};
 use crate::bus::Strobe;
-use crate::{Rule, Severity, Span, Ticks};
+use crate::{Rule, Severity, Span, Ticks, units};
 
 const SECTION: &str = "Interfacing to the MPU";
+/// The waits after the first and the second 8-bit function set of an initialisation, in seconds.
+const OPENING_WAITS: [(&str, f64); 2] = [("first", 0.0041), ("second", 0.0001)];
+/// A capture that goes on for this long after half a byte did not cut that byte short.
+const SHORTEST_SILENCE_SECONDS: f64 = 0.002;
+
+/// The half byte that shows that those before it were wrongly paired.
+static REALIGNMENT: CommandSpec = command("unknown", &[], "").does(|state, _| state.forget_all());
 
 #[derive(Default, Clone, Copy, PartialEq)]
 enum Width {
@@ -25,6 +34,13 @@ pub(in crate::board) struct Interface {
     width: Width,
     /// The first half of a byte.
     high: Option<(Strobe, Span)>,
+    /// How many strobes there have been, up to the third.
+    strobes: usize,
+    /// When the last strobe ended, if all so far have been 8-bit function sets.
+    opening: Option<Ticks>,
+    /// RS and R/W of the last pair.
+    kind: Option<(bool, bool)>,
+    rhythm: Rhythm,
 }
 
 impl Protocol for Interface {
@@ -34,16 +50,22 @@ impl Protocol for Interface {
         }
     }
 
-    fn finish(&mut self, _end: Ticks, session: &mut Session) {
-        if let Some((strobe, span)) = self.high.take() {
-            let message = "the capture ends after the first half of a byte".into();
-            session.reject_bytes(
-                &[Byte { value: strobe.value, span }],
-                Severity::Note,
-                Rule::TruncatedCommand,
-                message,
-            );
-        }
+    fn finish(&mut self, end: Ticks, session: &mut Session) {
+        let Some((strobe, span)) = self.high.take() else { return };
+        let silence = session.timebase.nominal_ticks(SHORTEST_SILENCE_SECONDS);
+        let (severity, message) =
+            if end.saturating_sub(span.end) > silence.max(self.rhythm.usual_gap().saturating_mul(4)) {
+                (
+                    Severity::Warning,
+                    format!(
+                        "half a byte is left over, so a pulse of E was lost or added {}",
+                        self.rhythm.blame(session.timebase)
+                    ),
+                )
+            } else {
+                (Severity::Note, "the capture ends after the first half of a byte".into())
+            };
+        session.reject_bytes(&[Byte { value: strobe.value, span }], severity, Rule::TruncatedCommand, message, SECTION);
     }
 
     fn open_since(&self) -> Option<Ticks> {
@@ -56,9 +78,13 @@ fn is_instruction(strobe: Strobe, nibble: u8) -> bool {
 }
 
 impl Interface {
-    pub const NEW: Self = Self { width: Width::Unknown, high: None };
+    pub const NEW: Self =
+        Self { width: Width::Unknown, high: None, strobes: 0, opening: None, kind: None, rhythm: Rhythm::NEW };
 
     pub fn strobe(&mut self, strobe: Strobe, span: Span, session: &mut Session) {
+        if self.strobes <= OPENING_WAITS.len() {
+            self.check_opening(strobe, span, session);
+        }
         if self.width == Width::Unknown {
             self.guess_width(strobe, session);
         }
@@ -67,6 +93,29 @@ impl Interface {
             (Width::Eight, _) => self.half_of_eight(strobe, span, session),
             (_, None) => self.high = Some((strobe, span)),
             (_, Some(high)) => self.pair(high, (strobe, span), session),
+        }
+    }
+
+    /// Only a controller that has just been powered needs these waits, so only a capture's opening is held to them.
+    fn check_opening(&mut self, strobe: Strobe, span: Span, session: &mut Session) {
+        let goes_on = is_instruction(strobe, 3) && (self.strobes == 0 || self.opening.is_some());
+        let previous = std::mem::replace(&mut self.opening, goes_on.then_some(span.end)).filter(|_| goes_on);
+        self.strobes += 1;
+        let Some(waited) = previous.and_then(|end| session.timebase.duration(span.start.saturating_sub(end))) else {
+            return;
+        };
+        let (which, needed) = OPENING_WAITS[self.strobes - 2];
+        if waited < needed * WAIT_TOLERANCE {
+            let (waited, needed) = (units::duration(waited), units::duration(needed));
+            let message = format!("sent {waited} after the {which} function set, which needs {needed} after power-up");
+            session.report(
+                span,
+                Severity::Warning,
+                Rule::TooSoon,
+                message,
+                if strobe.wide { "figure 23" } else { "figure 24" },
+            );
+            session.end_wait();
         }
     }
 
@@ -92,34 +141,50 @@ impl Interface {
             session.run(command);
         } else if strobe.read || is_instruction(strobe, 0) {
             // Libraries that send 0x03 or 0x02 as two halves put a 0 before each, which does no harm.
-            let mut command = session.command(&crate::board::table::UNKNOWN, &byte, &[]);
+            let mut command = session.command(&UNKNOWN, &byte, &[]);
             command.executed = false;
             session.act(command);
         } else {
             let message =
                 "the controller is in its 8-bit state, and takes this half for a whole byte; 0x2 selects 4 bits".into();
-            session.reject_bytes(&byte, Severity::Warning, Rule::MissingSetup, message);
+            session.reject_bytes(&byte, Severity::Warning, Rule::MissingSetup, message, SECTION);
         }
     }
 
     fn pair(&mut self, (high, first): (Strobe, Span), (low, second): (Strobe, Span), session: &mut Session) {
         let span = Span::new(first.start, second.end);
-        if (high.data_register, high.read) != (low.data_register, low.read) {
-            if self.width == Width::FourGuessed {
-                let message = "the capture opens inside a byte, so what came before this is misread".into();
-                session.reject_bytes(
-                    &[Byte { value: high.value, span: first }],
-                    Severity::Note,
-                    Rule::PartialWord,
-                    message,
-                );
-                (self.width, self.high) = (Width::Four, Some((low, second)));
-                return;
+        let kind = (low.data_register, low.read);
+        self.rhythm.time(first.start, second.start);
+        if (high.data_register, high.read) == kind {
+            // RS or R/W changing between two pairs shows that they are rightly paired.
+            if self.kind.replace(kind).is_some_and(|before| before != kind) {
+                self.width = Width::Four;
+                self.rhythm.acquit();
             }
-            let message = "RS or R/W changes between the halves of a byte, so a pulse of E was lost or added before this, \
-                           and every byte is garbled until the next initialisation";
-            session.end_text();
-            session.report(span, Severity::Error, Rule::SlippedNibble, message.into(), SECTION);
+        } else if is_instruction(low, 3) {
+            let message = format!(
+                "an initialisation begins after half a byte, so the controller first takes 0x{:02X} as an instruction",
+                high.value & 0xF0 | 3
+            );
+            session.report(span, Severity::Note, Rule::SlippedNibble, message, "figure 24");
+        } else if self.width == Width::FourGuessed {
+            let message = "the capture opens inside a byte, so what came before this is misread".into();
+            let half = session.command(&REALIGNMENT, &[Byte { value: high.value, span: first }], &[]);
+            session.report(first, Severity::Note, Rule::PartialWord, message, SECTION);
+            session.act(half);
+            (self.width, self.high, self.rhythm) = (Width::Four, Some((low, second)), Rhythm::NEW);
+            return;
+        } else {
+            let message = format!(
+                "RS or R/W changes between the halves of a byte, so a pulse of E was lost or added {}; \
+                 every byte is garbled until the next initialisation",
+                self.rhythm.blame(session.timebase)
+            );
+            session.report(span, Severity::Error, Rule::SlippedNibble, message, SECTION);
+        }
+        // Wrongly paired halves always seem to come too soon, which would hide the real fault.
+        if self.width == Width::FourGuessed || self.rhythm.is_broken() {
+            session.end_wait();
         }
         self.byte(Strobe { value: high.value & 0xF0 | low.value >> 4, ..low }, span, session);
     }
@@ -133,7 +198,9 @@ impl Interface {
                 session.end_text();
                 let mut read = Command::empty(span, session.board, session.bus, &ACCESSES[1 + usize::from(data)]);
                 read.reply.push(byte.value);
-                if !data && byte.value & 0x80 == 0 {
+                if data {
+                    session.check_ready(span);
+                } else if byte.value & 0x80 == 0 {
                     session.end_wait();
                 }
                 session.act(read);
@@ -148,6 +215,7 @@ impl Interface {
                 Severity::Note,
                 Rule::UnknownCommand,
                 "0x00 is no instruction".into(),
+                commands::SECTION,
             );
         };
         if byte.value & 0xE0 == 0x20 {

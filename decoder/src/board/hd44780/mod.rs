@@ -2,8 +2,9 @@
 
 mod commands;
 mod interface;
+mod rhythm;
 
-pub(super) use commands::{TABLES, effects, instructions};
+pub(super) use commands::{SECTION, TABLES, effects, instructions};
 pub(super) use interface::Interface;
 
 use super::{Board, Evidence, Likeness};
@@ -21,8 +22,10 @@ pub(super) static BOARD: Board = Board {
     rom: Rom::A00,
     buffer: None,
     power_up: 0.04,
+    power_up_source: "HD44780U datasheet, figure 24",
     variants: &[],
     shares_buses: false,
+    command_list: commands::SECTION,
     tables: TABLES,
     protocol: |_, _| Box::<Interface>::default(),
     frame: |_, _, bytes| bytes,

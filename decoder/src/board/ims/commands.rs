@@ -29,9 +29,12 @@ const LEAVES_DISPLAY: Remark = Remark(Severity::Warning, Rule::BadParameter, "th
 const BEYOND_GRAPH: Remark =
     Remark(Severity::Warning, Rule::BadParameter, "the last pixel lies beyond the cells of the graph");
 
-// The guide counts from 1 and once puts the column first. Working drivers do neither.
-const ROW: Param = param("row", ParamKind::Row(0));
-const COLUMN: Param = param("column", ParamKind::Column(0));
+const COORDINATES: &str = "whatever the guide says, the row comes first and both count from 0";
+const ROW: Param = param("row", ParamKind::Row(0)).advising(COORDINATES);
+const COLUMN: Param = param("column", ParamKind::Column(0)).advising(COORDINATES);
+// The guide's introduction speaks of 254 levels of each, so a value beyond these ranges may work.
+const BRIGHTNESS: Param = number("brightness", 0, 250).unsettled_beyond();
+const CONTRAST: Param = number("contrast", 0, 100).unsettled_beyond();
 const GRAPH: Param = choice("style", &[(0, "solid graph"), (LINE_GRAPH, "line graph")]);
 
 const fn setting(name: &'static str, opcode: &'static [u8]) -> CommandSpec {
@@ -46,8 +49,8 @@ pub(super) static COMMANDS: [CommandSpec; 29] = [
         .takes(&[number("address", 0x41, 0x5A).shown(|address| format!("address 0x{address:02X}"))]),
     setting("set baud rate", &SET_BAUD_RATE).reaches(Reach::Link).keeps("baud rate")
         .takes(&[choice("rate", &[(1, "2400 baud"), (2, "4800 baud"), (3, "9600 baud"), (4, "19200 baud")])]),
-    setting("set brightness", &[PREFIX, 0x03]).takes(&[number("brightness", 0, 250)]).does(BoardState::set_backlight_level),
-    setting("set contrast", &[PREFIX, 0x04]).takes(&[number("contrast", 0, 100)]).keeps("contrast"),
+    setting("set brightness", &[PREFIX, 0x03]).takes(&[BRIGHTNESS]).does(BoardState::set_backlight_level),
+    setting("set contrast", &[PREFIX, 0x04]).takes(&[CONTRAST]).keeps("contrast"),
     setting("save splash screen", &[PREFIX, 0x05]).sets("splash screen", "saved"),
     command("show version", &[PREFIX, 0x06], "3.1").does(show_own_text),
     command("show baud rate", &[PREFIX, 0x07], "3.1").does(show_own_text),
@@ -55,7 +58,7 @@ pub(super) static COMMANDS: [CommandSpec; 29] = [
     command("no operation 9", &[PREFIX, 0x09], "3"),
     command("display on", &[PREFIX, 0x0A], "3.2").does(|state, _| state.screen.display_on = Some(true)),
     command("display off", &[PREFIX, 0x0B], "3.2").does(|state, _| state.screen.display_on = Some(false)),
-    command("set cursor", &[PREFIX, 0x0C], "3.2; the row comes first, and both count from 0").takes(&[ROW, COLUMN])
+    command("set cursor", &[PREFIX, 0x0C], "3.2").takes(&[ROW, COLUMN])
         .does(|state, at| state.move_to(at[0], at[1], 0)),
     command("home", &[PREFIX, 0x0D], "3.2").does(home),
     command("underline on", &[PREFIX, 0x0E], "3.2").does(|state, _| state.screen.underline = Some(true)),
@@ -81,7 +84,7 @@ pub(super) static COMMANDS: [CommandSpec; 29] = [
 
 fn write_text(state: &mut BoardState, text: &[u8]) {
     state.print(text);
-    if text == b"\x05a" {
+    if text.ends_with(b"\x05a") && state.screen.glyph(5).is_none() {
         state.remark = Some(&MISPRINTED_SAVE);
     }
 }

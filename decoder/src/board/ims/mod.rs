@@ -15,18 +15,26 @@ pub(super) static BOARD: Board = Board {
     title: "IMS LCD I2C/Serial",
     manual: "IMS guide",
     buses: &[BusKind::I2c, BusKind::Uart],
-    i2c: Some(I2cInterface { default_address: 0x4C, addresses: &[0x41..=0x5A], max_clock: Some(100e3) }),
+    i2c: Some(I2cInterface {
+        default_address: 0x4C,
+        addresses: &[0x41..=0x5A],
+        max_clock: Some(100e3),
+        source: "IMS guide, 2.3",
+    }),
     uart: Some(UartInterface {
         settings: UartSettings::at(9600.0),
         rates: &RATES,
         follower: Some(protocol::rate_follower),
+        section: "2.3",
     }),
     sizes: &[Size::SMALL, Size::LARGE],
     rom: Rom::A00,
     buffer: Some(80),
     power_up: 0.0,
+    power_up_source: "",
     variants: &[],
     shares_buses: false,
+    command_list: "3",
     tables: &[&commands::COMMANDS],
     protocol: |_, _| Box::<protocol::Ims>::default(),
     frame: |_, _, bytes| bytes,
@@ -34,10 +42,16 @@ pub(super) static BOARD: Board = Board {
 };
 
 fn recognise(evidence: &Evidence) -> Likeness {
-    let commands = evidence.commands_where(|spec| spec.name != "no operation");
+    // On other makers' serial displays FE 01 clears, and the capital that follows it reads as an address here.
+    let is_serial = evidence.uart().is_some();
+    let commands =
+        evidence.commands_where(|spec| spec.name != "no operation" && !(is_serial && spec.name == "set address"));
     let faults = evidence.faults + evidence.bad_values;
-    // Other makers' displays have the same prefix, and EEPROMs at these addresses are sent text too.
-    let native = evidence.at_default_address || evidence.uart().is_some_and(|uart| !uart.invert_tx);
+    // They have the same prefix, and EEPROMs from 0x50 up are sent text too.
+    let native = match evidence.uart() {
+        Some(uart) => !uart.invert_tx && RATES.iter().any(|&rate| evidence.runs_at(rate)),
+        None => evidence.address.is_some_and(|address| !(0x50..=0x57).contains(&address)),
+    };
     let sound = evidence.text_is_plausible() && evidence.faults * 2 <= commands + 1 && faults <= commands;
     let plausible = sound && (commands > 0 || evidence.at_default_address && evidence.has_text(4));
     let needed = if native { 2 } else { 3 };

@@ -13,7 +13,7 @@ pub(super) const CARRIAGE_RETURN: u8 = 13;
 pub(super) const CHANGE_ADDRESS: u8 = 25;
 pub(super) const FIRST_CUSTOM: u8 = 128;
 
-const LIST: &str = "list of commands";
+pub(super) const LIST: &str = "tables of commands";
 const BEYOND_DISPLAY: Remark =
     Remark(Severity::Error, Rule::BadParameter, "the position is beyond the last cell of this display");
 const TOP_BIT_CLEAR: Remark =

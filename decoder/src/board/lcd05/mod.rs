@@ -12,18 +12,26 @@ pub(super) static BOARD: Board = Board {
     title: "Devantech LCD05, LCD03",
     manual: "LCD05 manual",
     buses: &[BusKind::I2c, BusKind::Uart],
-    i2c: Some(I2cInterface { default_address: 0x63, addresses: &[0x63..=0x67], max_clock: None }),
+    i2c: Some(I2cInterface {
+        default_address: 0x63,
+        addresses: &[0x63..=0x67],
+        max_clock: None,
+        source: "LCD05 manual, I2C operation",
+    }),
     uart: Some(UartInterface {
         settings: UartSettings { stop_bits: 2.0, ..UartSettings::at(9600.0) },
         rates: &[9600.0],
         follower: None,
+        section: "Serial operation",
     }),
     sizes: &[Size::SMALL, Size::LARGE],
     rom: Rom::Unspecified,
     buffer: Some(100),
     power_up: 0.0,
+    power_up_source: "",
     variants: &[],
     shares_buses: false,
+    command_list: commands::LIST,
     tables: &[&commands::STREAM, &commands::REGISTERS],
     protocol: |_, _| Box::<protocol::Lcd05>::default(),
     frame,
@@ -42,6 +50,9 @@ fn recognise(evidence: &Evidence) -> Likeness {
     let telling = evidence.commands_where(|spec| !spec.register && !matches!(spec.opcode, [0 | 8 | 9 | 10 | 13]));
     let placing = evidence.commands_where(|spec| !spec.register && matches!(spec.opcode, [1 | 3 | 12]));
     let faults = evidence.faults + evidence.bad_values;
+    if evidence.prefixes * 2 > telling {
+        return Likeness::Unlike;
+    }
     let Some(uart) = evidence.uart() else {
         let plausible =
             evidence.text_is_plausible() && evidence.faults * 2 <= telling && (telling > 0 || evidence.has_text(2));

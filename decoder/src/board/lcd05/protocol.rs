@@ -1,6 +1,6 @@
 //! How the LCD05 finds commands in its stream, and its I2C registers.
 
-use super::commands::{CARRIAGE_RETURN, CHANGE_ADDRESS, FIRST_CUSTOM, LINE_FEED, REGISTERS, STREAM};
+use super::commands::{CARRIAGE_RETURN, CHANGE_ADDRESS, FIRST_CUSTOM, LINE_FEED, LIST, REGISTERS, STREAM};
 use crate::board::port::{Input, Protocol};
 use crate::board::receive::{Pending, Surplus};
 use crate::board::session::{Byte, Session};
@@ -81,7 +81,7 @@ impl Lcd05 {
             }
             Write::Selected(register) => {
                 let message =
-                    format!("register {} takes no data; a write of commands or text begins with 0x00", register.value);
+                    format!("data goes to register {}; a write of commands or text begins with 0x00", register.value);
                 session.report(register.span, Severity::Error, Rule::BadParameter, message, "I2C registers");
                 self.write = Write::Refused;
                 self.refused.bytes.extend([register, byte]);
@@ -99,7 +99,7 @@ impl Lcd05 {
         } else {
             let message =
                 format!("there is no register {}; a write of commands or text begins with 0x00", register.value);
-            session.reject_bytes(&[register], Severity::Error, Rule::BadParameter, message);
+            session.reject_bytes(&[register], Severity::Error, Rule::BadParameter, message, "I2C registers");
         }
     }
 
@@ -136,7 +136,7 @@ impl Lcd05 {
         self.uses_custom_codes |= byte.value & !7 == FIRST_CUSTOM;
         if byte.value == LINE_FEED && follows_return {
             let message = "CR has already gone to the next row, so the LF after it skips one; send CR alone".into();
-            session.report(byte.span, Severity::Warning, Rule::SkippedRow, message, "list of commands");
+            session.report(byte.span, Severity::Warning, Rule::SkippedRow, message, LIST);
         } else if byte.value < 8
             && follows_text
             && !self.uses_custom_codes

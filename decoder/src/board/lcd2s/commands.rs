@@ -8,6 +8,7 @@ use crate::units;
 
 pub(super) const REMEMBER: u8 = 0x8D;
 pub(super) const READ_STATUS: u8 = 0xD0;
+pub(super) const SET_STARTUP_SCREEN: u8 = 0x90;
 pub(super) const SET_BASE_ADDRESS: u8 = 0x91;
 
 /// A command that is stored if Remember comes first.
@@ -118,7 +119,7 @@ pub(super) static GENERAL: [CommandSpec; 9] = [
 #[rustfmt::skip]
 pub(super) static DISPLAY: [CommandSpec; 25] = [
     command("write string", &[0x80], "12.4.1").takes(&[TEXT]).does(effects::write_string),
-    command("set startup screen", &[0x90], "12.4.2").takes(&[ROW, TEXT]).stored(Storage::Always).does(effects::set_startup_screen),
+    command("set startup screen", &[SET_STARTUP_SCREEN], "12.4.2").takes(&[ROW, TEXT]).stored(Storage::Always).does(effects::set_startup_screen),
     setting("backlight on", &[0x28], "12.4.3").does(|state, _| state.screen.backlight = Some(true)),
     setting("backlight off", &[0x20], "12.4.4").does(|state, _| state.screen.backlight = Some(false)),
     setting("set brightness", &[0x81], "12.4.5").takes(&[number("brightness", 0, 255)]).does(effects::set_brightness),

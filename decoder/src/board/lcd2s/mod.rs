@@ -10,21 +10,28 @@ use crate::screen::{Rom, Size};
 
 /// On SPI it begins a command, unless it is doubled.
 const SYNC: u8 = 0xF5;
+pub(super) const SPI_SECTION: &str = "9.1";
 
 pub(super) static BOARD: Board = Board {
     name: "lcd2s",
     title: "Modtronix LCD2S",
     manual: "LCD2S manual",
     buses: &[BusKind::I2c, BusKind::Spi],
-    i2c: Some(I2cInterface { default_address: 0x28, addresses: &[0x28..=0x2A], max_clock: None }),
+    i2c: Some(I2cInterface {
+        default_address: 0x28,
+        addresses: &[0x28..=0x2A],
+        max_clock: None,
+        source: "LCD2S manual, 10.2",
+    }),
     uart: None,
     sizes: &[Size::SMALL, Size::LARGE],
     rom: Rom::Lcd2s,
     buffer: Some(80),
-    // The manual is silent; this is what the maker's own example waits.
     power_up: 0.3,
+    power_up_source: "the maker's example; the manual is silent",
     variants: &[],
     shares_buses: false,
+    command_list: "12",
     tables: &[&commands::GENERAL, &commands::DISPLAY, &commands::GRAPHICS, &commands::KEYPAD_AND_PINS],
     protocol: |_, _| Box::<protocol::Lcd2s>::default(),
     frame,

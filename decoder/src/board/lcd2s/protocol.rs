@@ -1,10 +1,10 @@
 //! How the LCD2S frames commands, and what Remember does to them.
 
-use super::SYNC;
-use super::commands::{READ_STATUS, REMEMBER, SET_BASE_ADDRESS};
+use super::commands::{READ_STATUS, REMEMBER, SET_BASE_ADDRESS, SET_STARTUP_SCREEN};
+use super::{SPI_SECTION, SYNC};
 use crate::board::port::{Input, Protocol};
-use crate::board::receive::{MAX_TEXT, Pending, Surplus};
-use crate::board::session::{Byte, Session};
+use crate::board::receive::{MAX_TEXT, Pending, Surplus, cut_by_capture};
+use crate::board::session::{Byte, Session, WAIT_TOLERANCE};
 use crate::board::{Command, CommandSpec, Storage};
 use crate::bus::BusKind;
 use crate::{Marker, Record, Rule, Severity, Span, Ticks, units};
@@ -33,12 +33,15 @@ pub(super) struct Lcd2s {
     frame: Frame,
     /// The bytes since the frame began.
     length: usize,
+    last_byte: Option<Span>,
     pending: Pending,
     surplus: Surplus,
     /// An 0xF5 that is a SYNC unless another follows.
     lone_sync: Option<(Byte, Option<u8>)>,
     remembering: bool,
     base_address: Option<u8>,
+    /// The last command if it is stored, when it ended and how many seconds it takes, until the status is read.
+    storing: Option<(&'static CommandSpec, Ticks, f64)>,
 }
 
 impl Protocol for Lcd2s {
@@ -64,15 +67,11 @@ impl Protocol for Lcd2s {
         if let Some(command) = self.pending.finish(end, session) {
             self.command(command, session);
         }
-        if let Frame::Reading(read) = std::mem::replace(&mut self.frame, Frame::Done) {
-            session.reject(
-                read,
-                Severity::Warning,
-                Rule::TruncatedCommand,
-                "nothing more came to clock out the answer".into(),
-            );
-        }
         self.report_surplus(session);
+        let cut = self.last_byte.is_some_and(|last| cut_by_capture(last, end));
+        let (severity, cause) =
+            if cut { (Severity::Note, "the capture ends") } else { (Severity::Warning, "the traffic ends") };
+        self.close(severity, cause, session);
     }
 
     fn open_since(&self) -> Option<Ticks> {
@@ -107,7 +106,7 @@ impl Lcd2s {
     }
 
     fn byte(&mut self, byte: Byte, back: Option<u8>, session: &mut Session) {
-        self.length += 1;
+        (self.length, self.last_byte) = (self.length + 1, Some(byte.span));
         // A read is answered at once, and polling is how a host waits for room.
         let is_read = self.length == 1 && byte.value & 0xFC == READ_STATUS || matches!(self.frame, Frame::Reading(_));
         if !is_read {
@@ -150,6 +149,8 @@ impl Lcd2s {
         let spec = command.spec;
         (self.frame, self.surplus.after) = (Frame::Done, Some(spec));
         let remembered = self.take_remember(&command, session);
+        let stores = spec.storage == Storage::Always || remembered && spec.storage != Storage::Never;
+        self.check_storing(&command, stores, session);
         if spec.storage == Storage::NeedsRemember && !remembered {
             let at_opening = session.fresh && command.span.start < session.timebase.nominal_ticks(OPENING_SECONDS);
             let severity = if at_opening { Severity::Warning } else { Severity::Error };
@@ -160,13 +161,15 @@ impl Lcd2s {
                 Rule::MissingRemember,
                 "the board ignores this unless 0x8D comes first".into(),
             );
-        } else if spec.storage == Storage::Always || remembered && spec.storage != Storage::Never {
-            let stored = if spec.opcode == [0x95] {
+        } else if stores {
+            let length = if spec.opcode == [0x95] {
                 2
             } else {
                 (command.values.len() - usize::from(spec.is_open_ended())).max(1)
             };
-            session.stall_buffer(command.span.end, stored as f64 * SECONDS_TO_STORE_A_BYTE);
+            let seconds = length as f64 * SECONDS_TO_STORE_A_BYTE;
+            session.stall_buffer(command.span.end, seconds);
+            self.storing = Some((spec, command.span.end, seconds));
         }
         match (spec.opcode[0], command.board.address) {
             (REMEMBER, _) => self.frame = Frame::Open,
@@ -187,6 +190,22 @@ impl Lcd2s {
         }
     }
 
+    /// The manual asks for a wait after a start-up line, and for a look at the status between stored commands.
+    /// What comes early waits in the buffer, so this is only a note.
+    fn check_storing(&mut self, command: &Command, stores: bool, session: &mut Session) {
+        let Some((spec, since, needed)) = self.storing.take_if(|_| command.spec.opcode != [REMEMBER]) else { return };
+        let matters = stores || spec.opcode == [SET_STARTUP_SCREEN] && command.spec.reply.is_none();
+        let waited = session.timebase.duration(command.span.start.saturating_sub(since));
+        if let Some(waited) = waited.filter(|&waited| matters && waited < needed * WAIT_TOLERANCE) {
+            let (waited, needed) = (units::duration(waited), units::duration(needed));
+            let message = format!(
+                "sent {waited} after \"{}\", which takes about {needed} to store; wait, or read the free space first",
+                spec.name
+            );
+            session.report(command.span, Severity::Note, Rule::TooSoon, message, spec.section);
+        }
+    }
+
     /// Whether a Remember applies to this command.
     fn take_remember(&mut self, command: &Command, session: &mut Session) -> bool {
         let (spec, remembered) = (command.spec, self.remembering);
@@ -196,7 +215,7 @@ impl Lcd2s {
                 "a read comes between Remember and its command; it is taken not to use the Remember up".into();
             session.report(command.span, Severity::Note, Rule::Unsettled, message, "12.2.1");
         } else if remembered && !self.remembering && spec.storage == Storage::Never {
-            let message = "this cannot be remembered, so the 0x8D before it does nothing".into();
+            let message = "this cannot be remembered, so the 0x8D before it is taken to be used up".into();
             session.report_on(command, Severity::Note, Rule::Unsettled, message);
         }
         remembered
@@ -210,22 +229,21 @@ impl Lcd2s {
             }
         }
         self.report_surplus(session);
+        self.close(Severity::Error, cause, session);
+    }
+
+    /// Reports a read or a string that has only begun.
+    fn close(&mut self, severity: Severity, cause: &str, session: &mut Session) {
         match std::mem::replace(&mut self.frame, Frame::Done) {
             Frame::Reading(read) => {
                 let message =
                     format!("{cause} too early; on SPI a read takes a dummy byte and then one more for the answer");
-                session.reject(read, Severity::Error, Rule::TruncatedCommand, message);
+                session.reject(read, severity, Rule::TruncatedCommand, message);
             }
             Frame::Text(_) if self.length == 1 => {
-                if let Some(text) = &session.text {
-                    let (span, section) = (text.span, text.spec.section);
-                    session.report(
-                        span,
-                        Severity::Warning,
-                        Rule::TruncatedCommand,
-                        format!("{cause} before any character"),
-                        section,
-                    );
+                if let Some(text) = session.text.clone() {
+                    let message = format!("{cause} before any character");
+                    session.report_on(&text, severity.min(Severity::Warning), Rule::TruncatedCommand, message);
                 }
             }
             _ => {}
@@ -248,6 +266,7 @@ impl Lcd2s {
                 Severity::Warning,
                 Rule::MissingSync,
                 message,
+                SPI_SECTION,
             );
         }
         let like_configure_device =

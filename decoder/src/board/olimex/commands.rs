@@ -40,8 +40,10 @@ const BUTTONS: Param = param(
         flag!(0x08, "button4", "button 4 down", "button 4 up"),
     ]),
 );
-// The note has the column first and from 1. The maker's own library sends the row first, and the column from 0.
-const ROW: Param = choice("row", &[(1, "top row"), (2, "bottom row"), (0, "bottom row")]).unsettled_beyond();
+const COORDINATES: &str = "whatever the note says, the row comes first and the column counts from 0";
+const ROW: Param =
+    choice("row", &[(1, "top row"), (2, "bottom row"), (0, "bottom row")]).unsettled_beyond().advising(COORDINATES);
+const COLUMN: Param = param("column", ParamKind::Column(0)).advising(COORDINATES);
 
 #[rustfmt::skip]
 pub(super) static I2C: [CommandSpec; 10] = [
@@ -51,10 +53,9 @@ pub(super) static I2C: [CommandSpec; 10] = [
     command("read buttons", &[0x05], "1.4").on(I2c).returns_as(&[BUTTONS], buttons),
     command("read id", &[0x20], "1.5").on(I2c).returns(&[choice("id", &[(0x65, "id 0x65")])]),
     command("read version", &[0x21], "1.6").on(I2c).returns(&[number("version", 0, 255)]),
-    command("clear", &[0x60], "1.7; the wait is what working drivers allow").on(I2c).busy_ms(100.0).does(|state, _| state.clear()),
-    command("write character", &[0x61], "1.8; the row comes first, the column counts from 0, and the wait is what drivers allow")
-        .on(I2c).takes(&[ROW, param("column", ParamKind::Column(0)), param("character", ParamKind::Character)])
-        .busy_ms(20.0).does(write_character),
+    command("clear", &[0x60], "1.7").on(I2c).drivers_wait_ms(100.0).does(|state, _| state.clear()),
+    command("write character", &[0x61], "1.8").on(I2c).takes(&[ROW, COLUMN, param("character", ParamKind::Character)])
+        .drivers_wait_ms(20.0).does(write_character),
     command("set brightness", &[0x62], "1.9").on(I2c).takes(&[BRIGHTNESS]).does(BoardState::set_backlight_level),
     command("enable uart", &[0x10], "1.10").on(I2c).takes(&[choice("enable", &[(0, "off"), (1, "on")])]).keeps(UART_SETTING),
 ];

@@ -13,14 +13,21 @@ pub(super) static BOARD: Board = Board {
     title: "Olimex SHIELD-LCD16x2",
     manual: "Olimex firmware note",
     buses: &[BusKind::I2c, BusKind::Uart],
-    i2c: Some(I2cInterface { default_address: 0x30, addresses: &[0x30..=0x30], max_clock: Some(100e3) }),
-    uart: Some(UartInterface { settings: UartSettings::at(9600.0), rates: &[9600.0], follower: None }),
+    i2c: Some(I2cInterface {
+        default_address: 0x30,
+        addresses: &[0x30..=0x30],
+        max_clock: Some(100e3),
+        source: "Olimex firmware note, 1",
+    }),
+    uart: Some(UartInterface { settings: UartSettings::at(9600.0), rates: &[9600.0], follower: None, section: "2" }),
     sizes: &[Size::SMALL],
     rom: Rom::Unspecified,
     buffer: None,
     power_up: 0.0,
+    power_up_source: "",
     variants: &[],
     shares_buses: true,
+    command_list: "1",
     tables: &[&commands::I2C, &commands::UART],
     protocol: |bus, _| if bus == BusKind::I2c { Box::<i2c::Binary>::default() } else { Box::<uart::Lines>::default() },
     frame: |_, _, bytes| bytes,
@@ -38,6 +45,7 @@ fn recognise(evidence: &Evidence) -> Likeness {
     }
     // Cameras and sensors at 0x30 are sent a register and a value, which some of the commands also look like.
     let of_the_display = evidence.commands_where(|spec| matches!(spec.opcode, [0x60 | 0x61]));
-    let faultless = evidence.faults == 0 && evidence.kinds() + evidence.replies.min(1) >= 2;
+    let fading = evidence.commands_where(|spec| spec.name == "set brightness") >= 8;
+    let faultless = evidence.faults == 0 && (evidence.kinds() + evidence.replies.min(1) >= 2 || fading);
     Likeness::of(plausible, evidence.has_text(1) || of_the_display > 0 && evidence.kinds() >= 2 || faultless)
 }

@@ -10,7 +10,7 @@ use super::commands::{UART, UART_SETTING};
 use crate::board::port::{Input, Protocol};
 use crate::board::receive::{MAX_TEXT, cut_by_capture};
 use crate::board::session::{Byte, Session};
-use crate::board::table::UNKNOWN;
+use crate::board::table::UNKNOWN_LINE;
 use crate::board::{Command, CommandSpec};
 use crate::{Rule, Severity, Ticks, units};
 
@@ -64,7 +64,8 @@ impl Lines {
 
     /// `unended` is how bad it is if the line has no ending at all.
     fn end_line(&mut self, unended: Severity, session: &mut Session) {
-        let mut command = session.command(&UNKNOWN, &self.line, &[]);
+        let mut command = session.command(&UNKNOWN_LINE, &self.line, &[]);
+        let swallowed = swallowed_command(&self.line);
         self.line.clear();
         let bytes = command.bytes.clone();
         let text = bytes.strip_suffix(b"\n").unwrap_or(&bytes);
@@ -97,9 +98,21 @@ impl Lines {
             if !text.starts_with(command.spec.opcode) {
                 session.report_on(&command, Severity::Note, Rule::Unsettled, "only upper case is known to work".into());
             }
+            if let Some(keyword) = swallowed.map(|spec| String::from_utf8_lossy(spec.opcode)) {
+                let message = format!("{keyword} follows a pause with no CR LF before it, so it is printed as text");
+                session.report_on(&command, Severity::Warning, Rule::MissingTerminator, message);
+            }
             session.run(command);
         }
     }
+}
+
+/// A whole command that ends the line, and that the host began after a pause.
+fn swallowed_command(line: &[Byte]) -> Option<&'static CommandSpec> {
+    let paused = |pair: &[Byte]| pair[1].span.start.saturating_sub(pair[0].span.end) > pair[0].span.length() * 4;
+    let after_pause: Vec<u8> = line[line.windows(2).rposition(paused)? + 1..].iter().map(|byte| byte.value).collect();
+    let (spec, after_keyword) = keyword(after_pause.trim_ascii_end())?;
+    matches!(values(spec, after_keyword), Ok((b"", _))).then_some(spec)
 }
 
 /// Fills in the command that `text` is, or says what is wrong with it.
@@ -122,7 +135,7 @@ fn interpret(text: &[u8], command: &mut Command) -> Option<(Severity, Rule, Stri
             (Rule::MissingTerminator, "another command follows with no CR LF between".into())
         }
         Ok(_) if spec.params.is_empty() && !after_keyword.starts_with(b":") => {
-            command.spec = &UNKNOWN;
+            command.spec = &UNKNOWN_LINE;
             (Rule::UnknownCommand, format!("the board has no command {}", units::quoted(text)))
         }
         Err(nom::Err::Error(error)) if eof::<_, ()>(error.input).is_ok() => {

@@ -1,0 +1,22 @@
+//! Each board against its manual. The bytes in these tests are written out as the manuals give them, drawn as
+//! waveforms, and decoded by the public `Analyzer`; see [`script`] for the notation.
+
+mod outcome;
+mod rig;
+mod script;
+mod table;
+
+mod axe033;
+mod hd44780;
+mod ims;
+mod lcd05;
+mod lcd2s;
+mod lcd2s_faults;
+mod olimex;
+mod pcf8574;
+
+mod any_bytes;
+mod lines;
+mod recognition;
+mod reference;
+mod screens;
