@@ -1,0 +1,10 @@
+//! From waveforms to records through the library, and from files to output through the binary.
+
+mod buses;
+mod cli;
+mod detection;
+mod faults;
+mod identification;
+mod properties;
+mod sigrok;
+mod support;
