@@ -44,8 +44,18 @@ impl Json for f64 {
 
 impl Json for &str {
     fn write(self, line: &mut Vec<u8>) {
-        let _ = serde_json::to_writer(line, self);
+        if self.bytes().all(|byte| byte < 0x7F) {
+            let _ = serde_json::to_writer(line, self);
+        } else {
+            line.extend_from_slice(inert(&serde_json::Value::from(self)).as_bytes());
+        }
     }
+}
+
+/// JSON with the control characters escaped that JSON allows bare, and that a terminal would act on.
+pub fn inert(value: &serde_json::Value) -> String {
+    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    value.to_string().chars().map(escaped).collect()
 }
 
 impl<T: Json> Json for Option<T> {

@@ -118,5 +118,5 @@ pub fn write_json(board: &FoundBoard, state: &BoardState, out: &mut impl Write) 
         "glyphs": (0..8).map(|number| screen.glyph(number)).collect::<Vec<_>>(),
         "settings": settings,
     });
-    writeln!(out, "{object}")
+    writeln!(out, "{}", super::jsonl::inert(&object))
 }

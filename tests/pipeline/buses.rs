@@ -70,11 +70,16 @@ fn data_that_moves_with_either_clock_edge_is_no_condition() {
 fn spi_words_are_read_in_every_mode_order_size_and_polarity() {
     for options in (0..16).flat_map(|choice| [1, 8, 9, 32].map(|size| (choice, size))).map(|(choice, size)| {
         let (order, level) = (["msb", "lsb"][choice >> 2 & 1], ["low", "high"][choice >> 3]);
-        format!(":cpol={}:cpha={}:bitorder={order}-first:cs_polarity=active-{level}:wordsize={size}", choice & 1, choice >> 1 & 1)
+        format!(
+            ":cpol={}:cpha={}:bitorder={order}-first:cs_polarity=active-{level}:wordsize={size}",
+            choice & 1,
+            choice >> 1 & 1
+        )
     }) {
         let mask = u32::MAX >> (32 - spi_settings(&options).word_size);
         let (out, back) = ([0x8000_0135, 0x7FFF_FECA].map(|word| word & mask), [1, mask]);
-        let decoded = transfers(&spi(&options, |synth, bus| bus.window(synth, &out, &back)), &[&format!("{SPI}{options}")]);
+        let decoded =
+            transfers(&spi(&options, |synth, bus| bus.window(synth, &out, &back)), &[&format!("{SPI}{options}")]);
         let [Record::Transfer(transfer)] = &decoded.records[..] else { panic!("{options}: {:?}", decoded.records) };
         let words: Vec<_> = transfer.words.iter().map(|word| (word.value, word.miso)).collect();
         assert_eq!(words, [(out[0], back[0]), (out[1], back[1])], "{options}");
@@ -105,9 +110,17 @@ fn spi_with_no_select_counts_from_the_start_and_shows_after_a_pause() {
 #[test]
 fn uart_words_are_read_in_every_format() {
     for bits in 5..=9 {
-        for rest in ["parity=none", "parity=odd:stop_bits=2", "parity=even:invert_tx=yes", "parity=one:stop_bits=1.5", "parity=zero:bit_order=msb-first"] {
-            let (options, words) = (format!(":data_bits={bits}:{rest}"), [1u32, 0x155, 0x0AA, 0x1FF, 0].map(|word| word % (1 << bits)));
-            let decoded = transfers(&uart(&options, |synth, line| line.send(synth, &words)), &[&format!("{UART}{options}")]);
+        for rest in [
+            "parity=none",
+            "parity=odd:stop_bits=2",
+            "parity=even:invert_tx=yes",
+            "parity=one:stop_bits=1.5",
+            "parity=zero:bit_order=msb-first",
+        ] {
+            let (options, words) =
+                (format!(":data_bits={bits}:{rest}"), [1u32, 0x155, 0x0AA, 0x1FF, 0].map(|word| word % (1 << bits)));
+            let decoded =
+                transfers(&uart(&options, |synth, line| line.send(synth, &words)), &[&format!("{UART}{options}")]);
             assert_eq!((decoded.words_where(|_| true), decoded.rules()), (words.to_vec(), vec![]), "{options}");
         }
     }
@@ -153,7 +166,11 @@ fn a_very_long_transfer_is_split_and_loses_nothing() {
     ];
     for (spec, wave) in waves {
         let decoded = transfers(&wave, &[spec]);
-        let continued: Vec<_> = decoded.records.iter().map(|record| matches!(record, Record::Transfer(transfer) if transfer.continued)).collect();
+        let continued: Vec<_> = decoded
+            .records
+            .iter()
+            .map(|record| matches!(record, Record::Transfer(transfer) if transfer.continued))
+            .collect();
         assert_eq!((continued, decoded.bytes()), (vec![false, true, true], data.clone()), "{spec}");
     }
 }

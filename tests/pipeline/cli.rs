@@ -56,9 +56,11 @@ fn saved(wave: &Waveform, format: Format) -> (TempDir, String) {
 fn the_sample_files_are_what_the_synthesis_draws() {
     for definition in SAMPLES {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(sample(definition.name));
-        let (capture, drawn) = (lcdscope_captures::open(&path, &OpenOptions::default()).unwrap(), definition.waveform());
+        let (capture, drawn) =
+            (lcdscope_captures::open(&path, &OpenOptions::default()).unwrap(), definition.waveform());
         assert_eq!(capture.info().channels, drawn.channels);
-        let (mut source, mut block, mut edges) = (capture.edges(&Vec::from_iter(0..drawn.channels.len())), Block::default(), Vec::new());
+        let (mut source, mut block, mut edges) =
+            (capture.edges(&Vec::from_iter(0..drawn.channels.len())), Block::default(), Vec::new());
         while source.read(&mut block).unwrap() {
             edges.extend_from_slice(&block.edges);
         }
@@ -69,7 +71,10 @@ fn the_sample_files_are_what_the_synthesis_draws() {
 #[test]
 fn the_listing_shows_hex_beside_meaning_and_findings_under_their_commands() {
     let run = run(&["decode", &sample("lcd2s-spi-mistakes")]);
-    assert_eq!((run.status, &run.err[..]), (0, "found: --bus spi:clk=CLK:mosi=MOSI:miso=MISO:cs=CS:cpol=0:cpha=0 --board lcd2s\n"));
+    assert_eq!(
+        (run.status, &run.err[..]),
+        (0, "found: --bus spi:clk=CLK:mosi=MOSI:miso=MISO:cs=CS:cpol=0:cpha=0 --board lcd2s\n")
+    );
     insta::assert_snapshot!(run.out);
 }
 
@@ -110,24 +115,38 @@ fn json_records_have_their_documented_fields() {
     };
     let first = |args: &[&str], kind: &str, name: Option<&str>| {
         let records = run(&[&["decode", "--format", "jsonl"], args].concat()).json();
-        without_times(records.into_iter().find(|record| record["type"] == kind && record["name"].as_str() == name).unwrap())
+        without_times(
+            records.into_iter().find(|record| record["type"] == kind && record["name"].as_str() == name).unwrap(),
+        )
     };
     let (on_i2c, on_spi, on_uart) = (sample("lcd2s-i2c"), sample("lcd2s-spi-mistakes"), sample("ims-uart"));
     assert_eq!(
         first(&[&on_i2c, "--layer", "bus"], "i2c", None),
         json!({"type": "i2c", "addr": 40, "read": false, "addr_ack": true, "data": [140], "acks": [true], "stop": true, "bus": 0})
     );
-    assert_eq!(first(&[&on_spi, "--layer", "bus"], "spi", None), json!({"type": "spi", "mosi": [245, 40], "miso": [0, 0], "bus": 0}));
-    assert_eq!(first(&[&on_uart, "--layer", "bus"], "uart", None), json!({"type": "uart", "line": "tx", "data": [254, 10, 254, 20, 254, 3, 200], "bus": 0}));
+    assert_eq!(
+        first(&[&on_spi, "--layer", "bus"], "spi", None),
+        json!({"type": "spi", "mosi": [245, 40], "miso": [0, 0], "bus": 0})
+    );
+    assert_eq!(
+        first(&[&on_uart, "--layer", "bus"], "uart", None),
+        json!({"type": "uart", "line": "tx", "data": [254, 10, 254, 20, 254, 3, 200], "bus": 0})
+    );
     assert_eq!(
         first(&[&on_i2c], "command", Some("read key")),
         json!({"type": "command", "board": "lcd2s", "unit": 0, "addr": 40, "name": "read key", "bytes": [209], "args": {}, "text": "key 'c'",
                "reply": {"bytes": [99], "values": {"key": 99}, "text": "key 'c'"}})
     );
     assert_eq!(first(&[&on_i2c], "command", Some("set cursor"))["args"], json!({"row": 2, "column": 8}));
-    assert_eq!(first(&[&on_spi], "escape", None), json!({"type": "escape", "board": "lcd2s", "unit": 0, "bytes": [245, 245]}));
+    assert_eq!(
+        first(&[&on_spi], "escape", None),
+        json!({"type": "escape", "board": "lcd2s", "unit": 0, "bytes": [245, 245]})
+    );
     let finding = first(&[&on_spi], "finding", None);
-    assert_eq!((&finding["severity"], &finding["rule"], &finding["count"]), (&json!("error"), &json!("missing-remember"), &json!(1)));
+    assert_eq!(
+        (&finding["severity"], &finding["rule"], &finding["count"]),
+        (&json!("error"), &json!("missing-remember"), &json!(1))
+    );
 }
 
 #[test]
@@ -144,7 +163,9 @@ fn check_fails_on_errors_and_with_strict_on_warnings() {
     let mut hasty = host("ims", BusKind::I2c);
     let (_folder, warned) = saved(&hasty.send("clear", &[]).raw(&[0xFE, 0x03, 10]).raw(b"x").finish(), Format::Sigrok);
     let (sound, faulty) = (sample("ims-i2c"), sample("lcd2s-spi-mistakes"));
-    for (args, status, lines) in [(&[&sound[..], "--strict"][..], 0, 0), (&[&faulty], 1, 2), (&[&warned], 0, 1), (&[&warned, "--strict"], 1, 1)] {
+    for (args, status, lines) in
+        [(&[&sound[..], "--strict"][..], 0, 0), (&[&faulty], 1, 2), (&[&warned], 0, 1), (&[&warned, "--strict"], 1, 1)]
+    {
         let run = run(&[&["check"], args].concat());
         assert_eq!((run.status, run.out.lines().count()), (status, lines), "{args:?}");
     }
@@ -156,7 +177,11 @@ fn a_capture_with_no_bus_says_so_and_passes_no_check() {
     let (_folder, path) = saved(&spi("", |_, _| {}), Format::Vcd);
     for (command, status) in [("decode", 0), ("screen", 0), ("check", 2)] {
         let run = run(&[command, &path]);
-        assert!(run.status == status && run.out.is_empty() && run.err.contains("ever changes"), "{command}: {}", run.err);
+        assert!(
+            run.status == status && run.out.is_empty() && run.err.contains("ever changes"),
+            "{command}: {}",
+            run.err
+        );
     }
 }
 
@@ -186,7 +211,12 @@ fn bad_arguments_exit_with_2_and_name_the_cure() {
 fn standard_input_reads_like_a_file() {
     for format in [Format::Sigrok, Format::Vcd] {
         let (_folder, path) = saved(&SAMPLES[3].waveform().anonymous(), format);
-        let mut child = lcdscope(&["decode", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = lcdscope(&["decode", "-"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         child.stdin.take().unwrap().write_all(&std::fs::read(&path).unwrap()).unwrap();
         assert_eq!(String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap(), run(&["decode", &path]).out);
     }
@@ -205,8 +235,13 @@ fn a_damaged_file_gives_what_came_before_and_then_exits_with_2() {
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
     let mut dice = Dice(2);
-    let (_folder, path) = saved(&i2c(|synth, bus| (0..3000).for_each(|_| bus.write(synth, 0x10, &dice.bytes(4), true))), Format::Vcd);
-    let mut child = lcdscope(&["decode", &path, "--bus", I2C, "--format", "jsonl"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (_folder, path) =
+        saved(&i2c(|synth, bus| (0..3000).for_each(|_| bus.write(synth, 0x10, &dice.bytes(4), true))), Format::Vcd);
+    let mut child = lcdscope(&["decode", &path, "--bus", I2C, "--format", "jsonl"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
@@ -218,7 +253,10 @@ fn colour_is_for_terminals_and_no_color_wins() {
         let mut command = lcdscope(&["decode", &sample("ims-i2c")]);
         finish(command.envs(variables.iter().map(|name| (name, "1")))).out.contains('\x1B')
     };
-    assert_eq!([coloured(&[]), coloured(&["CLICOLOR_FORCE"]), coloured(&["CLICOLOR_FORCE", "NO_COLOR"])], [false, true, false]);
+    assert_eq!(
+        [coloured(&[]), coloured(&["CLICOLOR_FORCE"]), coloured(&["CLICOLOR_FORCE", "NO_COLOR"])],
+        [false, true, false]
+    );
 }
 
 #[test]
@@ -226,9 +264,16 @@ fn captured_text_and_channel_names_never_reach_the_terminal_as_codes() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("capture.csv");
     let wave = uart("", |synth, line| line.send(synth, b"\xFE\x14\x1B[2J\x07\x9B0m and more text"));
-    let rows = wave.block.edges.iter().map(|edge| format!("{},{}\n", wave.timebase.seconds(edge.time).unwrap(), edge.levels));
-    std::fs::write(&path, ["Time [s],\u{9B}31mTX\n".to_owned()].into_iter().chain(rows).chain(["1,1\n".into()]).collect::<String>()).unwrap();
-    for command in [&["decode"][..], &["decode", "--layer", "bus"], &["decode", "--format", "jsonl"], &["screen"], &["info"]] {
+    let rows =
+        wave.block.edges.iter().map(|edge| format!("{},{}\n", wave.timebase.seconds(edge.time).unwrap(), edge.levels));
+    std::fs::write(
+        &path,
+        ["Time [s],\u{9B}31mTX\n".to_owned()].into_iter().chain(rows).chain(["1,1\n".into()]).collect::<String>(),
+    )
+    .unwrap();
+    for command in
+        [&["decode"][..], &["decode", "--layer", "bus"], &["decode", "--format", "jsonl"], &["screen"], &["info"]]
+    {
         let run = run(&[command, &[path.to_str().unwrap()]].concat());
         assert!(run.status == 0 && !run.out.is_empty(), "{command:?}: {}", run.err);
         assert!((run.out + &run.err).chars().all(|c| c == '\n' || !c.is_control()), "{command:?}");

@@ -8,7 +8,9 @@ use crate::support::*;
 
 #[test]
 fn spi_modes_selects_and_word_sizes() {
-    for (mode, size, level) in (0..4).flat_map(|mode| [(mode, 8, "low"), (mode, 8, "high"), (mode, 9, "low"), (mode, 12, "low")]) {
+    for (mode, size, level) in
+        (0..4).flat_map(|mode| [(mode, 8, "low"), (mode, 8, "high"), (mode, 9, "low"), (mode, 12, "low")])
+    {
         let options = format!(":cpol={}:cpha={}:wordsize={size}:cs_polarity=active-{level}", mode >> 1, mode & 1);
         let wave = spi(&options, |synth, bus| (1..5).for_each(|length| bus.window(synth, &PROSE[..length], &[0x10])));
         let found = transfers(&wave.anonymous(), &[]).analyzer.buses();
@@ -36,8 +38,19 @@ fn two_selects_on_one_clock_are_two_buses() {
 
 #[test]
 fn uart_rates_polarities_and_formats_with_and_without_gaps() {
-    let formats = ["", ":parity=odd", ":parity=even", ":data_bits=7:parity=even", ":data_bits=7", ":invert_tx=yes", ":stop_bits=2"];
-    for (baud, format) in [300, 2400, 9024, 9600, 31_250, 77_000, 115_200, 921_600].into_iter().flat_map(|baud| formats.map(|format| (baud, format))) {
+    let formats = [
+        "",
+        ":parity=odd",
+        ":parity=even",
+        ":data_bits=7:parity=even",
+        ":data_bits=7",
+        ":invert_tx=yes",
+        ":stop_bits=2",
+    ];
+    for (baud, format) in [300, 2400, 9024, 9600, 31_250, 77_000, 115_200, 921_600]
+        .into_iter()
+        .flat_map(|baud| formats.map(|format| (baud, format)))
+    {
         for gap_bits in [0.0, 0.7, 25.3] {
             let options = format!(":baudrate={baud}{format}");
             let wave = uart(&options, |synth, line| {
@@ -174,7 +187,9 @@ fn a_ringing_bus_is_found_and_its_cure_named() {
         bus.start(synth);
         for bit in [0x4E, 0x0D, 0xA5].into_iter().flat_map(|byte| (0..9).rev().map(move |bit| byte << 1 >> bit & 1)) {
             synth.set(bus.sda, bit == 1, 2.5e-6);
-            [(true, 20e-9), (false, 20e-9), (true, 5e-6), (false, 2.5e-6)].into_iter().for_each(|(high, wait)| synth.set(bus.scl, high, wait));
+            [(true, 20e-9), (false, 20e-9), (true, 5e-6), (false, 2.5e-6)]
+                .into_iter()
+                .for_each(|(high, wait)| synth.set(bus.scl, high, wait));
         }
         bus.stop(synth);
     })

@@ -25,7 +25,9 @@ fn cropped(wave: &Waveform, from: f64, to: f64) -> Waveform {
 
 #[test]
 fn a_start_or_stop_inside_any_i2c_byte() {
-    for (bits, in_address, stop) in (1..=6).flat_map(|bits| (0..4).map(move |kind| (bits, kind & 1 == 1, kind & 2 == 2))) {
+    for (bits, in_address, stop) in
+        (1..=6).flat_map(|bits| (0..4).map(move |kind| (bits, kind & 1 == 1, kind & 2 == 2)))
+    {
         let wave = i2c(|synth, bus| {
             bus.start(synth);
             if !in_address {
@@ -38,7 +40,8 @@ fn a_start_or_stop_inside_any_i2c_byte() {
             bus.write(synth, 0x27, &SOUND, true);
         });
         let decoded = transfers(&wave, &[I2C]);
-        let finding = decoded.finding(Rule::PartialWord, &format!("{} came after {bits} bit", if stop { "STOP" } else { "START" }));
+        let finding = decoded
+            .finding(Rule::PartialWord, &format!("{} came after {bits} bit", if stop { "STOP" } else { "START" }));
         assert_eq!((finding.severity, finding.channel.as_deref()), (Severity::Error, Some("SDA")));
         assert_eq!(decoded.lines().last().unwrap(), "write 0x27 0D A5 58");
         assert_eq!(decoded.lines().len(), if in_address { 1 } else { 2 });
@@ -139,7 +142,11 @@ fn a_glitch_is_reported_wherever_it_falls_and_deglitching_removes_it() {
             let literal = transfers(&wave, &[spec]);
             let glitch = literal.findings().into_iter().find(|finding| finding.rule == Rule::Glitch);
             let glitch = glitch.unwrap_or_else(|| panic!("{line} at {place}: {:?}", literal.findings()));
-            assert!(glitch.message.contains("20 ns") && glitch.message.contains("--deglitch 40ns"), "{}", glitch.message);
+            assert!(
+                glitch.message.contains("20 ns") && glitch.message.contains("--deglitch 40ns"),
+                "{}",
+                glitch.message
+            );
             assert_eq!(glitch.channel.as_deref(), Some(line));
             let filtered = transfers(&wave, &[spec, "40ns"]);
             assert_eq!((filtered.bytes(), filtered.rules()), (SOUND.to_vec(), vec![]), "{line} at {place}");
@@ -234,13 +241,21 @@ fn the_wrong_spi_mode_or_select_polarity_is_named_with_the_right_one() {
         let with = |options: String| transfers(&wave, &[&format!("{SPI}{options}")]);
         with(format!(":cpol={cpol}:cpha={}", 1 - cpha)).finding(Rule::WrongLineSettings, &format!("try cpha={cpha}"));
         with(format!(":cpol={}:cpha={cpha}", 1 - cpol)).finding(Rule::WrongLineSettings, &format!("try cpol={cpol}"));
-        with(format!(":cpol={cpol}:cpha={cpha}:cs_polarity=active-high")).finding(Rule::WrongLineSettings, "cs_polarity=active-low");
+        with(format!(":cpol={cpol}:cpha={cpha}:cs_polarity=active-high"))
+            .finding(Rule::WrongLineSettings, "cs_polarity=active-low");
     }
 }
 
 #[test]
 fn a_baud_rate_that_is_off_is_given_in_percent() {
-    for (baud, words) in [(9024, "6.0% slower"), (9216, "4.0% slower"), (9936, "3.5% faster"), (10_368, "8.0% faster"), (4800, "baudrate=4800"), (115_200, "baudrate=115200")] {
+    for (baud, words) in [
+        (9024, "6.0% slower"),
+        (9216, "4.0% slower"),
+        (9936, "3.5% faster"),
+        (10_368, "8.0% faster"),
+        (4800, "baudrate=4800"),
+        (115_200, "baudrate=115200"),
+    ] {
         let wave = uart(&format!(":baudrate={baud}"), |synth, line| line.send(synth, PROSE));
         transfers(&wave, &[UART]).finding(Rule::WrongLineSettings, words);
     }

@@ -13,7 +13,12 @@ fn every_sample_reads_the_same_with_no_options_as_with_those_it_prints() {
         let found = commands(&wave, &[]);
         assert_eq!(found.analyzer.boards()[0].board.kind.name, sample.board, "{}", sample.name);
         let printed = [found.buses(), found.boards()].concat();
-        assert_eq!(commands(&wave, &printed.iter().map(String::as_str).collect::<Vec<_>>()).records, found.records, "{}", sample.name);
+        assert_eq!(
+            commands(&wave, &printed.iter().map(String::as_str).collect::<Vec<_>>()).records,
+            found.records,
+            "{}",
+            sample.name
+        );
         assert_eq!(found.findings().is_empty(), !sample.name.ends_with("mistakes"), "{}", sample.name);
     }
 }
@@ -92,20 +97,32 @@ fn other_devices() -> Vec<(&'static str, Waveform)> {
         ("camera", registers(0x30, &[[0xFF, 0x01], [0x12, 0x80], [0x03, 0x0F], [0x10, 0x01], [0x62, 0x80]], 0x0A)),
         ("LED driver", registers(0x63, &[[0x00, 0x01], [0x01, 0x0C], [0x0C, 0xAA]], 0x02)),
         ("clock", registers(0x68, &[[0x00, 0x00]], 0x00)),
-        ("EEPROM", i2c(|synth, bus| PROSE.chunks(8).for_each(|page| bus.write(synth, 0x50, &[&[0, 8], page].concat(), true)))),
+        (
+            "EEPROM",
+            i2c(|synth, bus| PROSE.chunks(8).for_each(|page| bus.write(synth, 0x50, &[&[0, 8], page].concat(), true))),
+        ),
         ("port expander", i2c(|synth, bus| each(synth, &|synth, value| bus.write(synth, 0x20, &[0x14, value], true)))),
-        ("LED chaser", i2c(|synth, bus| each(synth, &|synth, value| bus.write(synth, 0x27, &[1 << (value % 8)], true)))),
+        (
+            "LED chaser",
+            i2c(|synth, bus| each(synth, &|synth, value| bus.write(synth, 0x27, &[1 << (value % 8)], true))),
+        ),
         ("DAC ramp", i2c(|synth, bus| each(synth, &|synth, value| bus.write(synth, 0x63, &[0, value], true)))),
         ("bus scan", i2c(|synth, bus| (8..0x78).for_each(|address| bus.unanswered(synth, address, false)))),
         ("GPS", serial("", &b"$GPGGA,081836,4807.038,N,01131.000,E,1,08,0.9,545.4,M,,*47\r\n".repeat(3))),
         ("terminal", serial("", b"\x1B[2J\x1B[Hlogin: root\x08\x08\x08\x08\r\n\tWelcome\r\n")),
-        ("Modbus", serial("", &b"\x01\x03\x00\x6B\x00\x03\x74\x17\x01\x03\x06\x41\x42\x43\x44\x00\x64\x28\x4C".repeat(4))),
+        (
+            "Modbus",
+            serial("", &b"\x01\x03\x00\x6B\x00\x03\x74\x17\x01\x03\x06\x41\x42\x43\x44\x00\x64\x28\x4C".repeat(4)),
+        ),
         ("RFID reader", serial("", &b"\x020F0296AF3C08\r\n\x03".repeat(3))),
         ("counter", serial("", &counter)),
         ("ASCII counter", serial("", &counter[..128].repeat(2))),
         ("another maker's LCD", serial("", b"\xFE\x01\xFE\x80Hello\xFE\xC0world\x7C\x9D")),
         ("yet another's", serial("", b"\xFE\x58\xFE\x47\x01\x01Hello, world\xFE\x42\x00")),
-        ("SPI flash", spi("", |synth, bus| Dice(9).bytes(2000).chunks(260).for_each(|page| bus.window(synth, page, &[])))),
+        (
+            "SPI flash",
+            spi("", |synth, bus| Dice(9).bytes(2000).chunks(260).for_each(|page| bus.window(synth, page, &[]))),
+        ),
     ]
 }
 
@@ -143,7 +160,11 @@ fn a_change_of_baud_rate_is_followed_with_any_options() {
         let wave = ims.send("write text", b"or fast").read("read key", &[], &[7]).finish();
         for given in [&[][..], &["ims"], &["uart:tx=TX:rx=RX:baudrate=9600", "ims"]] {
             let decoded = commands(&wave, given);
-            assert_eq!((decoded.screens(), decoded.rules()), (vec!["slow or fast|".into()], vec![]), "{baud} {given:?}");
+            assert_eq!(
+                (decoded.screens(), decoded.rules()),
+                (vec!["slow or fast|".into()], vec![]),
+                "{baud} {given:?}"
+            );
             assert_eq!(decoded.lines().last().unwrap(), "read key FE 1B -> 07");
         }
         assert_eq!(commands(&wave.anonymous(), &[]).screens(), ["slow or fast|"], "{baud}");
@@ -153,7 +174,11 @@ fn a_change_of_baud_rate_is_followed_with_any_options() {
 #[test]
 fn live_decoding_gives_the_same_records_each_within_a_tenth_of_a_second() {
     for sample in SAMPLES {
-        for wave in [sample.waveform()].into_iter().flat_map(|wave| [Some(wave.clone()), (sample.bus != BusKind::Parallel).then(|| wave.anonymous())]).flatten() {
+        for wave in [sample.waveform()]
+            .into_iter()
+            .flat_map(|wave| [Some(wave.clone()), (sample.bus != BusKind::Parallel).then(|| wave.anonymous())])
+            .flatten()
+        {
             let (mut wave, options) = (wave, options(&[], Layer::Board));
             wave.block.until += 200_000;
             let cuts: Vec<u64> = (1..wave.block.until / 10_000).map(|block| block * 10_000).collect();
@@ -161,7 +186,9 @@ fn live_decoding_gives_the_same_records_each_within_a_tenth_of_a_second() {
             let live = decode_in_blocks(&wave, &options, &cuts, |analyzer, now, records| {
                 analyzer.hurry(records);
                 let commands = records[shown..].iter().filter(|record| matches!(record, Record::Command(_)));
-                late.extend(commands.filter(|record| now > record.span().end + 100_000).map(|record| (now, record.summary())));
+                late.extend(
+                    commands.filter(|record| now > record.span().end + 100_000).map(|record| (now, record.summary())),
+                );
                 shown = records.len();
             });
             assert_eq!(live.records, decode(&wave, &options).records, "{}", sample.name);

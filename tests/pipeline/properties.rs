@@ -42,7 +42,9 @@ fn rough_traffic(seed: u64) -> Waveform {
     let lines = [two_wire.scl, two_wire.sda, four_wire.cs, four_wire.clk, four_wire.mosi, tx.line];
     for _ in 0..20 << dice.below(5) {
         let telling = b"\xF5\xF5\xFE\xFE\xFF\xFD\x00\x00\x0C\x80\x8D\xD0\x1B\x02\x61\x14\r\nHi there";
-        let bytes: Vec<u8> = (0..=dice.below(8)).map(|_| if dice.below(4) == 0 { dice.below(256) as u8 } else { telling[dice.below(26) as usize] }).collect();
+        let bytes: Vec<u8> = (0..=dice.below(8))
+            .map(|_| if dice.below(4) == 0 { dice.below(256) as u8 } else { telling[dice.below(26) as usize] })
+            .collect();
         let address = [0x28, 0x4C, 0x63, 0x30, 0x68, 0x27][dice.below(6) as usize];
         match dice.below(12) {
             0..4 => two_wire.write(&mut synth, address, &bytes, dice.below(4) > 0),
@@ -59,7 +61,9 @@ fn rough_traffic(seed: u64) -> Waveform {
 
 fn cuts(wave: &Waveform, seed: u64) -> Vec<u64> {
     let (mut dice, edges) = (Dice(seed), &wave.block.edges);
-    let mut cuts: Vec<u64> = (0..1 << dice.below(12)).map(|_| edges[dice.below(edges.len() as u64) as usize].time + [0, 1, 3, 70_000][dice.below(4) as usize]).collect();
+    let mut cuts: Vec<u64> = (0..1 << dice.below(12))
+        .map(|_| edges[dice.below(edges.len() as u64) as usize].time + [0, 1, 3, 70_000][dice.below(4) as usize])
+        .collect();
     cuts.sort_unstable();
     cuts
 }
@@ -137,7 +141,9 @@ fn a_command_that_never_ends_does_not_hold_back_the_rest_for_ever() {
     bus.write(&mut synth, 0x63, &[0, 0x0C, b'a', 0x03, 1], true);
     (0..70_000).for_each(|_| bus.write(&mut synth, 0x10, &[], true));
     let (wave, mut before_the_end) = (done(synth), 0);
-    let decoded = decode_in_blocks(&wave, &options(&[I2C, "lcd05"], Layer::Board), &[], |_, _, records| before_the_end = records.len());
+    let decoded = decode_in_blocks(&wave, &options(&[I2C, "lcd05"], Layer::Board), &[], |_, _, records| {
+        before_the_end = records.len()
+    });
     assert!(before_the_end > 50_000, "{before_the_end}");
     assert!(decoded.records.is_sorted_by_key(|record| record.span().start));
 }

@@ -24,8 +24,12 @@ fn theirs(wave: &Waveform, spec: &str, row: &str) -> Option<Vec<u32>> {
 #[test]
 fn sigrok_reads_the_same_words() {
     let data = Dice(5).bytes(12);
-    let on_spi = |options: &str| (spi(options, |synth, bus| bus.window(synth, &data, &[])), format!("{SPI}{options}"), "spi=mosi-data");
-    let on_uart = |options: &str| (uart(options, |synth, line| line.send(synth, &data)), format!("{UART}{options}"), "uart=tx-data");
+    let on_spi = |options: &str| {
+        (spi(options, |synth, bus| bus.window(synth, &data, &[])), format!("{SPI}{options}"), "spi=mosi-data")
+    };
+    let on_uart = |options: &str| {
+        (uart(options, |synth, line| line.send(synth, &data)), format!("{UART}{options}"), "uart=tx-data")
+    };
     let cases = [
         (i2c(|synth, bus| bus.write(synth, 0x27, &data, true)), I2C.to_owned(), "i2c=data-write"),
         on_spi(":cpol=0:cpha=1:bitorder=lsb-first"),

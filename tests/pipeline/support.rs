@@ -143,7 +143,10 @@ impl Decoded {
     }
 
     pub fn findings(&self) -> Vec<&Finding> {
-        self.records.iter().filter_map(|record| if let Record::Finding(finding) = record { Some(finding) } else { None }).collect()
+        self.records
+            .iter()
+            .filter_map(|record| if let Record::Finding(finding) = record { Some(finding) } else { None })
+            .collect()
     }
 
     /// The rules that were broken, each once.

@@ -14,6 +14,7 @@ const MOST_HELD: usize = 100_000;
 /// A channel that has changed this often and is still no bus is left alone from then on.
 const NOISE_EDGES: usize = 30_000;
 const MOST_BUSES: usize = 64;
+const FIRST_REPLY_SECONDS: f64 = 0.025;
 /// When someone is watching: how often to search, how long known buses may wait, and when to settle for a guess.
 const LIVE_SEARCH_SECONDS: f64 = 0.02;
 const LIVE_HOLD_SECONDS: f64 = 0.04;
@@ -53,6 +54,11 @@ pub(super) struct Front {
     inquiry: Option<Inquiry>,
     /// The latest levels, and since when the free channels have had theirs.
     quiet: Edge,
+    now: Ticks,
+}
+
+fn lacks_miso(wiring: &Wiring) -> bool {
+    wiring.kind() == BusKind::Spi && !wiring.hears_replies()
 }
 
 impl Front {
@@ -76,6 +82,7 @@ impl Front {
             free,
             inquiry: None,
             quiet: first,
+            now: first.time,
         };
         for wiring in given {
             front.add(wiring, "given".into(), first, identifier);
@@ -92,6 +99,7 @@ impl Front {
     }
 
     pub fn feed(&mut self, mut edges: &[Edge], until: Ticks) {
+        self.now = until;
         if self.inquiry.is_none() && self.free != 0 {
             let moved = edges.iter().position(|edge| (edge.levels ^ self.quiet.levels) & self.free != 0);
             let (before, after) = edges.split_at(moved.unwrap_or(edges.len()));
@@ -118,15 +126,17 @@ impl Front {
 
     fn open_inquiry(&mut self, since: Ticks) {
         for (bus, wiring) in self.buses.iter_mut().zip(&self.wirings) {
-            bus.paused = wiring.kind() == BusKind::Spi && !wiring.hears_replies();
+            bus.paused = lacks_miso(wiring);
         }
         let history = History::new(self.quiet);
         self.inquiry = Some(Inquiry { history, since, next_search: FIRST_SEARCH, last_search: since, holding: true });
     }
 
     fn watched(&self) -> u64 {
-        let paused = self.buses.iter().zip(&self.wirings).filter(|(bus, _)| bus.paused);
-        paused.fold(self.free, |mask, (_, wiring)| mask | wiring.all_lines())
+        self.wirings
+            .iter()
+            .filter(|wiring| lacks_miso(wiring))
+            .fold(self.free, |mask, wiring| mask | wiring.all_lines())
     }
 
     /// Searches the history if enough has gathered. It is called after fixed numbers of edges, not of blocks.
@@ -200,7 +210,7 @@ impl Front {
         if let (Some(since), Some(inquiry)) = (since, &mut self.inquiry) {
             inquiry.history.narrow(watched);
             // A paused bus has been waiting since the inquiry began.
-            if watched == self.free {
+            if self.buses.iter().all(|bus| !bus.paused) {
                 inquiry.since = since;
             }
             inquiry.next_search = inquiry.next_search.min(inquiry.history.edges().len() * 2).max(FIRST_SEARCH);
@@ -250,7 +260,13 @@ impl Front {
 
     /// Symbols from this time on have to wait, because a bus that is not known yet may have earlier ones.
     pub fn held_from(&self) -> Option<Ticks> {
-        self.inquiry.as_ref().filter(|inquiry| inquiry.holding).map(|inquiry| inquiry.since)
+        let inquiry = self.inquiry.as_ref().filter(|inquiry| inquiry.holding).map(|inquiry| inquiry.since);
+        // An idle channel may be about to answer a read, and so turn out to be RX.
+        let one_way = |wiring: &Wiring| wiring.kind() == BusKind::Uart && !wiring.hears_replies();
+        if self.free != 0 && self.wirings.iter().any(one_way) {
+            return Some(inquiry.unwrap_or(self.now).saturating_sub(self.timebase.nominal_ticks(FIRST_REPLY_SECONDS)));
+        }
+        inquiry
     }
 
     /// The earliest start of a symbol or finding that has not been passed on, if it lies in the past.
@@ -265,6 +281,7 @@ impl Front {
             self.open_inquiry(end);
         }
         self.search(end, true, identifier);
+        self.free = 0;
         self.buses.iter_mut().for_each(|bus| bus.lane.finish(end, &mut self.out));
     }
 }

@@ -5,6 +5,8 @@ use crate::{Finding, Severity, Span, Ticks};
 
 /// A pulse is a glitch if this many fit in a clock period.
 const GLITCH_RATIO: Ticks = 10;
+/// What is a glitch before the clock is known.
+const SPIKE_SECONDS: f64 = 150e-9;
 const MAX_SUSPECTS: usize = 128;
 /// Below this, a whole high or low phase can fall between two samples.
 const SAMPLES_NEEDED: f64 = 2.5;
@@ -82,6 +84,14 @@ impl ClockWatch {
         self.period
     }
 
+    /// Whether a pulse on a line that frames words is too short to be meant.
+    pub fn is_spike(&self, width: Ticks, setup: &Setup) -> bool {
+        self.period
+            .map(|period| period / GLITCH_RATIO)
+            .or(setup.timebase.ticks(SPIKE_SECONDS))
+            .is_some_and(|widest| width <= widest)
+    }
+
     pub fn bit_time(&self) -> Option<f64> {
         (self.steady.1 > 0.0).then(|| self.steady.0 / self.steady.1)
     }
@@ -97,6 +107,9 @@ impl ClockWatch {
             } else {
                 self.measure(setup, out);
             }
+        }
+        if self.period.is_none() && self.count > 1 {
+            self.period = self.periods().pop();
         }
         if !self.suspects.is_empty() {
             self.judge_suspects(setup, out);
@@ -139,16 +152,12 @@ impl ClockWatch {
             self.narrow_by_design = narrow_clocks >= self.count / 2 && periods[0] > period / GLITCH_RATIO;
         }
         let sampled = |pulse: Span| self.ticks[..self.count].iter().any(|tick| (pulse.start..pulse.end).contains(tick));
-        let mut reported_until = None;
-        for &(pulse, lines) in &suspects {
-            if lines == self.clock && self.narrow_by_design {
-                continue;
-            }
-            // Ringing is one fault, however often the line bounces.
-            if reported_until.replace(pulse.end) != Some(pulse.start) {
-                let severity = if lines == self.clock || sampled(pulse) { Severity::Warning } else { Severity::Note };
-                out.findings.push(Finding { severity, ..setup.glitch(pulse, lines, period) });
-            }
+        suspects.retain(|(_, lines)| *lines != self.clock || !self.narrow_by_design);
+        // Ringing is one fault, however often the line bounces.
+        for bounces in suspects.chunk_by(|(first, line), (second, other)| first.end == second.start && line == other) {
+            let Some(&(pulse, line)) = bounces.iter().min_by_key(|(pulse, _)| pulse.length()) else { continue };
+            let severity = if line == self.clock || sampled(pulse) { Severity::Warning } else { Severity::Note };
+            out.findings.push(Finding { severity, ..setup.glitch(pulse, line, Some(period)) });
         }
         suspects.clear();
         self.suspects = suspects;

@@ -82,11 +82,10 @@ impl I2cLane {
         if self.phase == Phase::Data {
             self.setup.emit(out, time, time, Token::End { stop });
         }
-        let spike = self.condition.filter(|_| self.previous_change == self.sda || empty).zip(self.clock.period());
-        if let Some((since, period)) = spike
-            && time - since <= period / 10
+        if let Some(since) = self.condition.filter(|_| self.previous_change == self.sda || empty)
+            && self.clock.is_spike(time - since, &self.setup)
         {
-            out.findings.push(self.setup.glitch(Span::new(since, time), self.sda, period));
+            out.findings.push(self.setup.glitch(Span::new(since, time), self.sda, self.clock.period()));
         }
         self.condition = Some(time);
         self.started |= !stop;

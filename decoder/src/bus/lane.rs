@@ -59,17 +59,17 @@ impl Setup {
         self.timebase.duration(ticks).map_or_else(|| units::counted(ticks as usize, "sample"), units::duration)
     }
 
-    pub fn glitch(&self, pulse: Span, line: u64, bit_time: Ticks) -> Finding {
-        let (name, width, bit) = (self.label(line), self.length(pulse.length()), self.length(bit_time));
-        let cure = match self.timebase.duration((pulse.length() * 2).min(pulse.length().midpoint(bit_time))) {
-            Some(limit) => {
-                format!("--deglitch {} removes it", units::duration(limit).replace(' ', "").replace('µ', "u"))
-            }
-            None => "--samplerate with --deglitch removes it".into(),
+    pub fn glitch(&self, pulse: Span, line: u64, bit_time: Option<Ticks>) -> Finding {
+        let (name, width) = (self.label(line), pulse.length());
+        let beside = bit_time.map_or_else(String::new, |bit| format!(", where a bit takes {}", self.length(bit)));
+        let limit = width.saturating_mul(2).min(bit_time.map_or(Ticks::MAX, |bit| width.midpoint(bit)));
+        let cure = match self.timebase.duration(limit) {
+            Some(limit) => format!("--deglitch {}", units::duration(limit).replace(' ', "").replace('µ', "u")),
+            None => "--samplerate with --deglitch".into(),
         };
-        let message = format!(
-            "a pulse of {width} on {name}, where a bit takes {bit}; check the ground lead and the wiring, or {cure}"
-        );
+        let width = self.length(width);
+        let message =
+            format!("a pulse of {width} on {name}{beside}; check the ground lead and the wiring, or {cure} removes it");
         self.finding(Span::at(pulse.end), Severity::Warning, Rule::Glitch, line, message)
     }
 

@@ -86,10 +86,9 @@ impl SpiLane {
             self.close(edge.time, severity, &cause, out);
         } else {
             self.setup.emit(out, edge.time, edge.time, Token::Select);
-            let spike =
-                self.clock.period().filter(|_| self.previous_change == self.cs && self.phase.sampled_at.is_some());
-            if let Some(period) = spike.filter(|period| edge.time - self.previous.time <= period / 10) {
-                out.findings.push(self.setup.glitch(Span::new(self.previous.time, edge.time), self.cs, period));
+            let release = Span::new(self.select_moved_at.unwrap_or(0), edge.time);
+            if self.phase.sampled_at.is_some() && self.clock.is_spike(release.length(), &self.setup) {
+                out.findings.push(self.setup.glitch(release, self.cs, self.clock.period()));
             }
             self.phase.sampled_at = None;
             if !clock_moved {
@@ -140,11 +139,12 @@ impl SpiLane {
         if self.mosi == 0 { self.miso } else { self.mosi }
     }
 
-    fn data_change(&mut self, time: Ticks, out: &mut Output) {
+    /// `unlaunched` says that the clock has not moved since the sampling edge.
+    fn data_change(&mut self, time: Ticks, unlaunched: bool, out: &mut Output) {
         let Some(sampled_at) = self.phase.sampled_at.filter(|_| self.selected) else { return };
         let near = self.clock.period().map_or(0, |period| period / 8);
         self.phase.changes += 1;
-        self.phase.on_edge += u32::from(time - sampled_at <= near);
+        self.phase.on_edge += u32::from(unlaunched && time - sampled_at <= near);
         if self.phase.changes == CHANGES_JUDGED {
             self.judge_phase(time, out);
         }
@@ -199,7 +199,7 @@ impl Lane for SpiLane {
                 self.clocks_unselected += usize::from(sampling);
             }
             if !self.phase.done && changed & data != 0 {
-                self.data_change(edge.time, out);
+                self.data_change(edge.time, edge.levels & clk == sampling_level, out);
             }
             self.data_changed_at =
                 std::hint::select_unpredictable(changed & data != 0, edge.time, self.data_changed_at);
@@ -238,8 +238,7 @@ impl Lane for SpiLane {
         self.clock.bit_time()
     }
 
-    fn add_reply_line(&mut self, mask: u64, past: &[Edge], _until: Ticks, _out: &mut Output) {
+    fn add_reply_line(&mut self, mask: u64, _past: &[Edge], _until: Ticks, _out: &mut Output) {
         self.miso = mask;
-        self.previous.levels = past.first().map_or(self.previous.levels, |first| first.levels);
     }
 }

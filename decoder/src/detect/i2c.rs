@@ -1,85 +1,99 @@
 //! Recognises I2C by its framing: between a START and the next condition come nine clocks for each byte, and one more.
 
-use super::Guess;
+use super::{Guess, spi};
 use crate::bus::{BusSettings, Role, Wiring};
 use crate::trace::Trace;
-use crate::units;
+use crate::{Ticks, units};
 
-#[derive(Default)]
-struct Tally {
-    whole: usize,
-    broken: usize,
+/// What happens from one START or STOP to the next.
+#[derive(Default, Clone, Copy)]
+struct Stretch {
+    after_start: bool,
     clocks: usize,
-    /// Clocks in whole transfers, or cut off by an end of the traces.
-    explained: usize,
-    data_changes: usize,
-    /// Clocks inside transfers at which the data was high.
+    /// Changes of SDA while SCL is low.
+    changes: usize,
+    /// Clocks at which SDA was high, and ninth clocks at which it was low.
     ones: usize,
-    /// Bytes in a transfer that the traces end in.
-    open_bytes: usize,
-    open_acks: usize,
+    acks: usize,
 }
 
-fn tally(scl: &Trace, sda: &Trace) -> Tally {
-    let (mut tally, end) = (Tally::default(), scl.end.min(sda.end));
+impl Stretch {
+    /// Whether SDA could be data here. An SPI select also falls and rises around a clock that idles high, but it
+    /// stays low throughout; and data is never much faster than its clock.
+    fn carries_data(self) -> bool {
+        self.ones > 0 && self.changes > 0 && self.changes <= 2 * self.clocks
+    }
+
+    /// Whether the bytes are acknowledged, or at least varied.
+    fn is_lifelike(self) -> bool {
+        let bytes = self.clocks / 9;
+        self.changes >= 2 && (self.acks + 1 >= bytes || self.changes >= 2 * bytes)
+    }
+
+    fn is_framed(self) -> bool {
+        self.after_start && self.clocks > 9 && self.clocks % 9 == 1
+    }
+}
+
+fn stretches(scl: &Trace, sda: &Trace) -> Vec<Stretch> {
+    let (mut stretches, mut open, end) = (Vec::new(), Stretch::default(), scl.end.min(sda.end));
     let (mut clock_high, mut data_high, mut next_clock) = (scl.initial, sda.initial, 0);
-    // Clocks since the START, if there was one; and whether any condition has been seen.
-    let (mut open, mut synced): (Option<usize>, bool) = (None, false);
     for time in sda.times.iter().copied().take_while(|&time| time < end).chain([end]) {
         let mut together = false;
         while let Some(&edge) = scl.times.get(next_clock).filter(|&&edge| edge <= time && edge < end) {
             (clock_high, together, next_clock) = (!clock_high, edge == time, next_clock + 1);
             if clock_high {
-                tally.clocks += 1;
-                tally.explained += usize::from(!synced);
-                open = open.map(|clocks| clocks + 1);
                 let high = data_high != together;
-                tally.ones += usize::from(open.is_some() && high);
-                tally.open_acks += usize::from(open.is_some_and(|clocks| clocks % 9 == 0) && !high);
+                open.clocks += 1;
+                open.ones += usize::from(high);
+                open.acks += usize::from(open.clocks % 9 == 0 && !high);
             }
         }
         data_high = !data_high;
-        if time == end {
-            tally.explained += open.unwrap_or(0);
-            tally.open_bytes = open.unwrap_or(0) / 9;
-        } else if clock_high && (!together || open.is_none() && synced && !data_high) {
-            match open {
-                Some(clocks) if clocks > 9 && clocks % 9 == 1 => {
-                    (tally.whole, tally.explained) = (tally.whole + 1, tally.explained + clocks);
-                }
-                // A START and a STOP with nothing between is how some hosts free the bus.
-                Some(2..) => tally.broken += 1,
-                Some(_) => tally.data_changes = tally.data_changes.saturating_sub(1),
-                None => {}
-            }
-            (open, synced, tally.open_acks) = ((!data_high).then_some(0), true, 0);
+        let idle = !open.after_start && !stretches.is_empty();
+        if time == end || clock_high && (!together || idle && !data_high) {
+            stretches.push(std::mem::replace(&mut open, Stretch { after_start: !data_high, ..Stretch::default() }));
         } else {
-            tally.data_changes += usize::from(open.is_some());
+            open.changes += 1;
         }
     }
-    tally
+    stretches
 }
 
 /// How many transfers the two channels carry as SCL and SDA, with the bus, if they do.
-pub(super) fn guess(scl: &Trace, sda: &Trace) -> Option<(usize, Guess)> {
-    if scl.times.len() < 18 {
-        return None;
-    }
-    let tally = tally(scl, sda);
-    // An SPI select also falls and rises around a clock that idles high, but never moves between the clocks.
-    let framed = tally.whole > tally.broken && tally.data_changes >= tally.whole;
-    let endless = tally.broken == 0
-        && tally.open_bytes >= 3
-        && tally.open_acks == tally.open_bytes
-        && tally.data_changes >= tally.open_bytes;
-    // Data has ones as well as zeros, and is not faster than its clock.
-    let is_data =
-        tally.ones * 64 >= tally.clocks.min(64 * tally.whole.max(8)) && tally.data_changes <= 2 * tally.clocks;
-    if !(framed || endless) || !is_data || tally.explained * 2 < tally.clocks {
+pub(super) fn guess(scl: &Trace, sda: &Trace, sample: Ticks) -> Option<(usize, Guess)> {
+    let stretches = if scl.times.len() < 18 { Vec::new() } else { stretches(scl, sda) };
+    let [first, inner @ .., last] = &stretches[..] else { return None };
+    let is_whole = |stretch: &&Stretch| stretch.is_framed() && stretch.carries_data();
+    let whole = inner.iter().filter(is_whole).count();
+    let broken =
+        inner.iter().filter(|stretch| stretch.after_start && stretch.clocks > 1 && !stretch.is_framed()).count();
+    // Some hosts free the bus with a START and a STOP, but two unrelated lines make such pairs all the time.
+    let empty = inner.iter().filter(|stretch| stretch.after_start && stretch.clocks <= 1).count();
+    let cut_off =
+        [first, last].into_iter().filter(|end| end.carries_data()).map(|end| end.clocks.min(36 * end.changes));
+    let explained: usize = inner.iter().filter(is_whole).map(|stretch| stretch.clocks).chain(cut_off).sum();
+    let clocks: usize = stretches.iter().map(|stretch| stretch.clocks).sum();
+    let bytes = last.clocks / 9;
+    let endless = broken == 0
+        && last.after_start
+        && last.carries_data()
+        && bytes >= 3
+        && last.acks + 1 >= bytes
+        && last.changes >= bytes;
+    // One stretch in nine has the right length by chance, so a few have to look real in every way.
+    let convincing = if whole >= 6 {
+        explained * 4 >= clocks
+    } else {
+        explained * 2 >= clocks
+            && spi::is_regular(scl, sample)
+            && inner.iter().filter(is_whole).all(|stretch| stretch.is_lifelike())
+    };
+    if !convincing || whole <= broken + empty / 4 && !(endless && empty <= 2) {
         return None;
     }
     let wiring = Wiring { settings: BusSettings::I2c, lines: vec![(Role::Scl, scl.bit), (Role::Sda, sda.bit)] };
-    let transfers = units::counted(tally.whole.max(1), "transfer");
-    let reason = format!("{transfers} with nine clocks a byte after a START, and {} without", tally.broken);
-    Some((tally.whole.max(1), Guess::new(wiring, tally.whole > 3 * tally.broken || tally.open_bytes > 8, reason)))
+    let transfers = units::counted(whole.max(1), "transfer");
+    let reason = format!("{transfers} with nine clocks a byte after a START, and {broken} without");
+    Some((whole.max(1), Guess::new(wiring, whole > 3 * broken || bytes > 8, reason)))
 }

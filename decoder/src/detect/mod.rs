@@ -24,11 +24,13 @@ pub(crate) struct Guess {
     pub reason: String,
     /// Other readings that fit, each with the option that chooses it.
     pub doubts: Vec<String>,
+    /// The baud rates that it may have changed to.
+    later_rates: &'static [f64],
 }
 
 impl Guess {
     fn new(wiring: Wiring, confident: bool, reason: String) -> Self {
-        Self { wiring, confident, reason, doubts: Vec::new() }
+        Self { wiring, confident, reason, doubts: Vec::new(), later_rates: &[] }
     }
 }
 

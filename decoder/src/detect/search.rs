@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Guess, History, Identifier, Sample, i2c, median, names, role_hint, spi, uart};
 use crate::board::{Board, Likeness};
-use crate::bus::{BusKind, BusSettings, Deglitcher, Output, Role, Setup, SpiSettings, Wiring, lane};
+use crate::bus::{BusKind, BusSettings, Deglitcher, Output, Role, Setup, SpiSettings, UartSettings, Wiring, lane};
 use crate::trace::Trace;
 use crate::{Ticks, Timebase};
 
@@ -139,7 +139,7 @@ impl Search<'_> {
             .iter()
             .take(MOST_CLOCKS)
             .flat_map(|scl| traces.iter().filter(|sda| sda.bit != scl.bit).map(move |sda| (scl, sda)));
-        let mut guesses: Vec<_> = pairs.filter_map(|(scl, sda)| i2c::guess(scl, sda)).collect();
+        let mut guesses: Vec<_> = pairs.filter_map(|(scl, sda)| i2c::guess(scl, sda, self.sample())).collect();
         guesses.sort_by_key(|(transfers, _)| std::cmp::Reverse(*transfers));
         for (_, guess) in guesses {
             if guess.wiring.all_lines() & !self.unused(found) == 0 {
@@ -169,18 +169,24 @@ impl Search<'_> {
         if self.timebase.ticks_per_second().is_none() {
             // Any rate will do to see whether there are words.
             let nominal = Timebase::sampled(1e6);
-            found.needs_rate |= traces.iter().any(|trace| uart::guess(trace, named(trace.bit), &[], nominal).is_some());
+            found.needs_rate |=
+                traces.iter().any(|trace| uart::guess(trace, named(trace.bit), traces.len(), &[], nominal).is_some());
             return;
         }
         // A line with much to say gives the settings, and a terse one can then be its other direction.
         traces.sort_by_key(|trace| (!named(trace.bit), std::cmp::Reverse(trace.times.len())));
-        let first_new = found.buses.len();
+        let (first_new, lines) = (found.buses.len(), traces.len() + found.buses.len());
         for bit in traces.iter().map(|trace| trace.bit).collect::<Vec<_>>() {
             let Some(trace) = traces.iter().find(|trace| trace.bit == bit) else { continue };
-            let Some(mut guess) = uart::guess(trace, named(bit), &self.boards(), self.timebase) else { continue };
+            let Some(mut guess) = uart::guess(trace, named(bit), lines, &self.boards(), self.timebase) else {
+                continue;
+            };
             let BusSettings::Uart(mut settings) = guess.wiring.settings else { continue };
-            let partners =
-                traces.iter().filter(|other| other.bit != bit && uart::answers(other, settings, self.timebase));
+            let rates = [&[settings.baud], guess.later_rates].concat();
+            let partners = traces.iter().filter(|other| {
+                other.bit != bit
+                    && rates.iter().any(|&baud| uart::answers(other, UartSettings { baud, ..settings }, self.timebase))
+            });
             let partner = partners
                 .filter(|other| !named(bit) || self.hint(other.bit) != self.hint(bit))
                 .max_by_key(|other| (named(other.bit), self.kinship(bit, other.bit)));

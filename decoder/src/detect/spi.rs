@@ -21,7 +21,7 @@ impl<'a> Clock<'a> {
     fn new(trace: &'a Trace, sample: Ticks) -> Option<Self> {
         let times = &trace.times;
         let periods = || times.windows(3).map(|three| three[2] - three[0]);
-        let period = median(periods()).filter(|_| times.len() >= 12)?;
+        let period = median(periods()).filter(|_| times.len() >= 4)?;
         let regular = periods().filter(|other| other.abs_diff(period) <= period / 4 + sample).count();
         let widths = |high: bool| {
             trace
@@ -176,7 +176,7 @@ impl<'a> Select<'a> {
 fn word_size(groups: &[usize]) -> u8 {
     let multiples = |size: usize| groups.iter().filter(|&&pulses| pulses % size == 0).count();
     let other = (9..=32).chain((4..8).rev()).find(|&size| multiples(size) * 10 >= groups.len() * 9);
-    other.filter(|_| multiples(8) * 2 < groups.len()).unwrap_or(8) as u8
+    other.filter(|_| multiples(8) * 10 < groups.len() * 9).unwrap_or(8) as u8
 }
 
 /// The buses that `clock` drives, with lines from `others`: one for each select line.
@@ -188,7 +188,7 @@ pub(super) fn guess(
 ) -> Vec<Guess> {
     let named_clock = matches!(hint(clock.bit), Some(Role::Clk | Role::Scl));
     let Some(mut clock) = Clock::new(clock, sample) else { return Vec::new() };
-    if clock.regularity < 0.3 {
+    if clock.regularity < 0.3 || clock.trace.times.len() < 12 {
         return Vec::new();
     }
     let selects = selects(&clock, others, hint);
@@ -313,4 +313,9 @@ fn mode(clock: &Clock, data: &[Data]) -> (u8, Vec<String>) {
 /// Whether `line` could be data that `clock` times.
 pub(super) fn keeps_step(clock: &Trace, line: &Trace, sample: Ticks) -> bool {
     Clock::new(clock, sample).is_some_and(|clock| Data::new(line, &clock).keeps_step(&clock))
+}
+
+/// Whether most of a line's periods are about equal, as a clock's are.
+pub(super) fn is_regular(clock: &Trace, sample: Ticks) -> bool {
+    Clock::new(clock, sample).is_some_and(|clock| clock.regularity >= 0.7)
 }

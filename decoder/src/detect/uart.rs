@@ -10,8 +10,15 @@ use crate::{Edge, Timebase, units};
 /// Edges that a format is fitted to.
 const FITTED: usize = 768;
 
-/// The UART that a line is. `named` lowers the bar, and the settings of the `boards` are preferred where they fit.
-pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timebase: Timebase) -> Option<Guess> {
+/// The UART that a line is. The bar is lower if it is `named` as one, and higher the more `lines` there are to
+/// fit by chance. The settings of the `boards` are preferred where they fit.
+pub(super) fn guess(
+    trace: &Trace,
+    named: bool,
+    lines: usize,
+    boards: &[&'static Board],
+    timebase: Timebase,
+) -> Option<Guess> {
     let (whole, ticks_per_second) = (trace, timebase.ticks_per_second()?);
     let trace = &most_varied(whole);
     let bus = |settings| Wiring { settings: BusSettings::Uart(settings), lines: vec![(Role::Tx, trace.bit)] };
@@ -34,7 +41,8 @@ pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timeb
     if best.as_ref().is_none_or(|best| best.fault_share() > 0.0 || best.format.payload_bits != 8)
         && let Some((board, settings)) = changing_rate(&whole.part(0, 2 * FITTED), timebase)
     {
-        return Some(Guess::new(bus(settings), true, format!("the rate changes as a command of {} says", board.name)));
+        let guess = Guess::new(bus(settings), true, format!("the rate changes as a command of {} says", board.name));
+        return Some(Guess { later_rates: board.uart.as_ref().map_or(&[], |uart| uart.rates), ..guess });
     }
     let fit = best?;
 
@@ -52,6 +60,8 @@ pub(super) fn guess(trace: &Trace, named: bool, boards: &[&'static Board], timeb
         }
         (false, false) => distinct >= if coarse { 12 } else { 6 },
     };
+    let varied = varied
+        && (named || fit.evidence >= 6.0 + 10.0 * (lines as f64).log2().min(2.0) + if standard { 0.0 } else { 16.0 });
     let tolerated = if named {
         0.35
     } else if distinct >= 8 {
@@ -150,7 +160,11 @@ fn changing_rate(trace: &Trace, timebase: Timebase) -> Option<(&'static Board, U
 pub(super) fn answers(trace: &Trace, settings: UartSettings, timebase: Timebase) -> bool {
     timebase.ticks_per_second().is_some_and(|ticks_per_second| {
         let fit = fit::assess(&trace.part(0, FITTED), Format::of(settings, Role::Tx, ticks_per_second), timebase);
-        fit.is_clean() && fit.fault_share() < 0.1 && (fit.payloads.len() > 1 || fit.scatter < 0.1)
+        let rests = trace.initial != settings.invert_tx || fit.words >= 8;
+        fit.is_clean()
+            && fit.fault_share() < 0.1
+            && rests
+            && (fit.evidence >= 24.0 || fit.words < 8 && fit.scatter < 0.06)
     })
 }
 

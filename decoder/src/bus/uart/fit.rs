@@ -5,9 +5,9 @@ use crate::trace::Trace;
 use crate::{Ticks, Timebase};
 
 #[rustfmt::skip]
-const STANDARD_RATES: [u32; 32] = [
+const STANDARD_RATES: [u32; 31] = [
     110, 300, 600, 1200, 2400, 4800, 9600, 14_400, 19_200, 28_800, 31_250, 38_400, 57_600, 62_500, 74_880, 76_800,
-    100_000, 115_200, 125_000, 128_000, 230_400, 250_000, 256_000, 460_800, 500_000, 921_600,
+    115_200, 125_000, 128_000, 230_400, 250_000, 256_000, 460_800, 500_000, 921_600,
     1_000_000, 1_500_000, 2_000_000, 2_500_000, 3_000_000, 4_000_000,
 ];
 /// A measured rate this close to a standard one is called by that name.
@@ -45,6 +45,8 @@ pub(crate) struct Fit {
     breaks: usize,
     /// The root mean square distance of edges from bit boundaries, in bits, beyond what sampling explains.
     pub scatter: f64,
+    /// How unlikely it is that noise would fit so well, in bits.
+    pub evidence: f64,
     /// The bit time that the edges inside the words give.
     pub measured_bit: f64,
     /// How far sampling alone could have moved that, as a fraction.
@@ -113,6 +115,7 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
     let (mut words, mut faults, mut breaks, mut payloads) = (0, 0, 0, Vec::new());
     // For each direction: edges, and the sums of their errors and of the squares of those.
     let mut errors = [(0.0, 0.0, 0.0); 2];
+    let mut raw_squares = 0.0;
     // Least squares of offset against bit number, apart for the two directions, since slow edges delay one of them.
     let mut sums = [(0.0, 0.0); 2];
     let mut index = 0;
@@ -140,6 +143,7 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
             }
             let boundary = reached.max(1) as f64;
             let error = ((at - boundary).abs() - sample).max(0.0).copysign(at - boundary);
+            raw_squares += (at - boundary).powi(2);
             let tally = &mut errors[usize::from(idle_after(index))];
             *tally = (tally.0 + 1.0, tally.1 + error, tally.2 + error * error);
             let sum = &mut sums[usize::from(idle_after(index))];
@@ -161,6 +165,9 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
     let forgiven = if returns >= 8.0 { delay.clamp(-0.15, 0.15) } else { 0.0 };
     let squares = errors[0].2 + errors[1].2 - returns * forgiven * (2.0 * delay - forgiven);
     let edges = errors[0].0 + returns;
+    // Edges at random lie 0.29 bits from a boundary, and noise has a stop bit more than half of the time.
+    let spread = f64::sqrt(raw_squares / edges.max(1.0)).max(0.29 * sample).max(0.02);
+    let evidence = edges * (0.25 / spread).log2().max(0.0) + 0.5 * payloads.len() as f64 - 4.0 * faults as f64;
     payloads.sort_unstable();
     payloads.dedup();
     let (products, weights) = if sums[0].1 >= 100.0 { sums[0] } else { (sums[0].0 + sums[1].0, sums[0].1 + sums[1].1) };
@@ -169,6 +176,7 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
         words,
         faults,
         breaks,
+        evidence,
         scatter: if edges > 0.0 { f64::sqrt(f64::max(squares, 0.0) / edges) } else { 0.0 },
         measured_bit: if weights > 0.0 { format.bit * products / weights } else { format.bit },
         uncertainty: sample / 6.0 + if weights > 0.0 { 0.1 / weights.sqrt() } else { 1.0 },

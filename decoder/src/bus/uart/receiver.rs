@@ -97,7 +97,8 @@ impl Receiver {
             if self.since == self.setup.first.time && self.review.is_fresh() {
                 self.check_opening(edge.time, out);
             } else if (width as f64) < self.timing.bit / 5.0 {
-                let glitch = self.setup.glitch(Span::new(self.since, edge.time), self.line, self.timing.bit as Ticks);
+                let glitch =
+                    self.setup.glitch(Span::new(self.since, edge.time), self.line, Some(self.timing.bit as Ticks));
                 self.review.hold(glitch);
             }
             self.review.edge(edge.time, &self.setup, out);
@@ -150,7 +151,7 @@ impl Receiver {
         // Narrower ones were reported as their edges came in, and with few samples a whole bit can look this short.
         let sample = self.setup.timebase.ticks_per_sample().unwrap_or(1.0);
         if pulse.length() as f64 >= self.timing.bit / 5.0 && self.timing.bit >= 3.0 * sample {
-            self.review.hold(self.setup.glitch(pulse, self.line, self.timing.bit as Ticks));
+            self.review.hold(self.setup.glitch(pulse, self.line, Some(self.timing.bit as Ticks)));
         }
     }
 
