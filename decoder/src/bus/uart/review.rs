@@ -113,10 +113,15 @@ impl Review {
         if self.attempts == 0 {
             out.findings.extend(setup.undersampling(at, self.line, given.bit, SAMPLES_NEEDED));
         }
-        let faulty = self.held.iter().any(|finding| finding.rule != Rule::Break);
+        let faulty = self.held.iter().any(|finding| matches!(finding.rule, Rule::FramingError | Rule::ParityError));
         let better = if as_given.is_clean() && !faulty { None } else { fit::best(&self.window, setup.timebase) };
         let fit = match better {
-            Some(better) if better.is_clean() && better.words >= 2 => better,
+            // With no word gone wrong, a spike or two must not be explained away by some other format.
+            Some(better)
+                if better.is_clean() && better.words >= 2 && (faulty || better.evidence > as_given.evidence + 16.0) =>
+            {
+                better
+            }
             _ if as_given.is_clean() => as_given.clone(),
             _ => return,
         };
@@ -125,7 +130,7 @@ impl Review {
         if !problems.is_empty() {
             let advice = format!("{} fits", options.join(":"));
             let message = format!("{} {}; {advice}", setup.label(self.line), problems.join(" and "));
-            let severity = if as_given.faults > 0 && faulty { Severity::Error } else { Severity::Warning };
+            let severity = if faulty { Severity::Error } else { Severity::Warning };
             out.findings.push(setup.finding(Span::at(at), severity, Rule::WrongLineSettings, self.line, message));
             self.advice = Some(advice);
         }
