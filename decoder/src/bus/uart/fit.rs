@@ -43,6 +43,7 @@ pub(crate) struct Fit {
     /// False starts and missing stop bits.
     pub faults: usize,
     breaks: usize,
+    spikes: usize,
     /// The root mean square distance of edges from bit boundaries, in bits, beyond what sampling explains.
     pub scatter: f64,
     /// How unlikely it is that noise would fit so well, in bits.
@@ -57,12 +58,17 @@ pub(crate) struct Fit {
 
 impl Fit {
     pub fn is_clean(&self) -> bool {
-        self.words > 0 && self.faults * 16 <= self.words && self.breaks * 3 <= self.words && self.scatter < 0.15
+        let few_spikes = self.spikes <= self.words / 4 + 1;
+        self.words > 0
+            && few_spikes
+            && self.faults * 16 <= self.words
+            && self.breaks * 3 <= self.words
+            && self.scatter < 0.15
     }
 
     /// The share of words that went wrong. Breaks count for less, since LIN and DMX send them on purpose.
     pub fn fault_share(&self) -> f64 {
-        (self.faults as f64 + self.breaks as f64 / 3.0) / self.words.max(1) as f64
+        (self.faults as f64 + (self.breaks + self.spikes) as f64 / 3.0) / self.words.max(1) as f64
     }
 
     fn parity(&self, least_words: usize) -> Option<Parity> {
@@ -107,9 +113,21 @@ pub(crate) fn standard_near(baud: f64, tolerance: f64) -> Option<f64> {
     nearest.filter(|rate| distance(rate) <= tolerance)
 }
 
+/// The changes without those of pulses that are too short for a receiver to notice.
+fn without_spikes(times: &[Ticks], bit: f64) -> Vec<Ticks> {
+    let mut kept: Vec<Ticks> = Vec::with_capacity(times.len());
+    for &time in times {
+        if kept.pop_if(|last| ((time - *last) as f64) < bit / 8.0).is_none() {
+            kept.push(time);
+        }
+    }
+    kept
+}
+
 /// Receives `trace` with `format`.
 pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
-    let (times, stop_bit) = (&trace.times, usize::from(format.payload_bits) + 1);
+    let (times, stop_bit) = (without_spikes(&trace.times, format.bit), usize::from(format.payload_bits) + 1);
+    let spikes = (trace.times.len() - times.len()) / 2;
     let idle_after = |index: usize| trace.level_after(index) != format.inverted;
     let sample = timebase.ticks_per_sample().unwrap_or(1.0) / format.bit;
     let (mut words, mut faults, mut breaks, mut payloads) = (0, 0, 0, Vec::new());
@@ -167,7 +185,8 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
     let edges = errors[0].0 + returns;
     // Edges at random lie 0.29 bits from a boundary, and noise has a stop bit more than half of the time.
     let spread = f64::sqrt(raw_squares / edges.max(1.0)).max(0.29 * sample).max(0.02);
-    let evidence = edges * (0.25 / spread).log2().max(0.0) + 0.5 * payloads.len() as f64 - 4.0 * faults as f64;
+    let evidence =
+        edges * (0.25 / spread).log2().max(0.0) + 0.5 * payloads.len() as f64 - 4.0 * (faults + spikes) as f64;
     payloads.sort_unstable();
     payloads.dedup();
     let (products, weights) = if sums[0].1 >= 100.0 { sums[0] } else { (sums[0].0 + sums[1].0, sums[0].1 + sums[1].1) };
@@ -176,6 +195,7 @@ pub(crate) fn assess(trace: &Trace, format: Format, timebase: Timebase) -> Fit {
         words,
         faults,
         breaks,
+        spikes,
         evidence,
         scatter: if edges > 0.0 { f64::sqrt(f64::max(squares, 0.0) / edges) } else { 0.0 },
         measured_bit: if weights > 0.0 { format.bit * products / weights } else { format.bit },
