@@ -68,6 +68,11 @@ pub fn run(args: &Args) -> Result<Outcome> {
     if let Some(why) = pipeline.why_no_bus() {
         bail!("nothing was checked: {why}");
     }
+    if let Some(silent) =
+        pipeline.analyzer.boards().iter().find(|board| board.buses.is_empty() && outcome(counts) == Outcome::Done)
+    {
+        bail!("nothing was checked for --board {}, which has no traffic", silent.choice);
+    }
     let [notes, warnings, errors] = counts.map(|count| count as usize);
     let heard = pipeline.analyzer.boards().iter().any(|board| !board.buses.is_empty());
     let scope = if heard { "" } else { "; no display was recognised, so only the buses were checked" };

@@ -186,6 +186,21 @@ fn a_capture_with_no_bus_says_so_and_passes_no_check() {
 }
 
 #[test]
+fn a_named_board_with_no_traffic_passes_no_check() {
+    let run = run(&["check", &sample("ims-i2c"), "--board", "lcd2s"]);
+    assert!(run.status == 2 && run.err.contains("addresses in use are 0x4C"), "{}", run.err);
+}
+
+#[test]
+fn a_bus_with_no_channels_takes_those_whose_names_fit() {
+    for (name, bus) in
+        [("ims-i2c", "i2c"), ("ims-uart", "uart:baudrate=9600"), ("lcd2s-spi", "spi"), ("hd44780-parallel", "parallel")]
+    {
+        assert_eq!(run(&["decode", &sample(name), "--bus", bus]).out, run(&["decode", &sample(name)]).out, "{bus}");
+    }
+}
+
+#[test]
 fn info_gives_the_channels_the_rates_and_the_reasons() {
     insta::assert_snapshot!(run(&["info", &sample("lcd05-i2c")]).out);
 }

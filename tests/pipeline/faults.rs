@@ -115,7 +115,7 @@ fn with_a_glitch(place: u32) -> Vec<(&'static str, &'static str, Waveform)> {
             let bits = word(0) << 16 | word(1) << 8 | word(2);
             bus.select(synth, true);
             bus.bits(synth, bits >> (24 - place), 0, place);
-            synth.wait(1e-6);
+            synth.wait(2e-6);
             draw(synth, bus);
             bus.bits(synth, bits, 0, 24 - place);
             bus.select(synth, false);

@@ -159,6 +159,11 @@ impl Binder {
         self.join_shared(open, identifier);
     }
 
+    /// The I2C addresses that have had traffic.
+    pub fn addresses(&self) -> impl Iterator<Item = u8> {
+        self.cases.iter().filter_map(|case| case.device.address)
+    }
+
     /// For each device that could be a board and was not taken for one, a note that says so.
     pub fn doubts(&self) -> impl Iterator<Item = (Device, &str)> {
         self.cases

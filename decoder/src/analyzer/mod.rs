@@ -13,7 +13,7 @@ pub use options::{FoundBoard, FoundBus, Layer, Options};
 
 use crate::board::{BoardModel, BoardRef};
 use crate::bus::{BusKind, Deglitcher, Wiring, channel_label};
-use crate::detect::{Identifier, role_hint};
+use crate::detect::{Identifier, role_hint, with_named_lines};
 use crate::{Block, Channel, Edge, MAX_CHANNELS, Record, SetupError, Ticks, Timebase};
 use front::Front;
 use order::Order;
@@ -57,7 +57,7 @@ impl Analyzer {
         let given = options
             .buses
             .iter()
-            .map(|spec| Wiring::resolve(spec, channels, &mut selection))
+            .map(|spec| Wiring::resolve(&with_named_lines(spec, channels), channels, &mut selection))
             .collect::<Result<Vec<_>, _>>()?;
         options.check(&given, selection.len(), timebase)?;
         if given.is_empty() {
@@ -228,6 +228,16 @@ impl Analyzer {
 
     fn note_doubts(&mut self) {
         let buses = self.buses();
+        for silent in self.boards().iter().filter(|board| board.buses.is_empty() && !buses.is_empty()) {
+            let addresses: Vec<String> =
+                self.router.binder.addresses().map(|address| format!("0x{address:02X}")).collect();
+            let seen = if addresses.is_empty() {
+                String::new()
+            } else {
+                format!("; the I2C addresses in use are {}", addresses.join(", "))
+            };
+            self.notes.push(format!("there is no traffic for --board {}{seen}", silent.choice));
+        }
         for (device, options) in self.router.binder.doubts() {
             if self.router.boards.iter().all(|board| !board.devices.contains(&device)) {
                 let bus = &buses[usize::from(device.bus)].spec;

@@ -1,7 +1,7 @@
-//! Watches the timing of a clocked bus: its rate, its glitches, and whether it was sampled fast enough.
+//! Gathers the bits of a clocked bus, and watches its timing: rate, glitches, and whether it was sampled fast enough.
 
 use super::lane::{Output, Setup};
-use crate::{Finding, Severity, Span, Ticks};
+use crate::{Edge, Finding, Severity, Span, Ticks};
 
 /// A pulse is a glitch if this many fit in a clock period.
 const GLITCH_RATIO: Ticks = 10;
@@ -11,10 +11,27 @@ const MAX_SUSPECTS: usize = 128;
 /// Below this, a whole high or low phase can fall between two samples.
 const SAMPLES_NEEDED: f64 = 2.5;
 
+/// The last edge on a bus, and which of its lines that changed.
+#[derive(Clone, Copy)]
+pub(super) struct Latest {
+    pub edge: Edge,
+    pub changed: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct WordShape {
+    pub bits: usize,
+    /// All lines of the bus.
+    pub lines: u64,
+    /// The clock's bit, if data is read as it rises, or else 0.
+    pub sampling_level: u64,
+}
+
 pub(super) struct ClockWatch {
     clock: u64,
-    /// The sampling edges of the current word.
+    /// The sampling edges of the current word, and the levels at each.
     ticks: [Ticks; 64],
+    levels: [u64; 64],
     count: usize,
     /// Pulses narrower than this are looked at when the word ends. All are, until a word has given the period.
     narrow: Ticks,
@@ -31,6 +48,7 @@ impl ClockWatch {
         Self {
             clock,
             ticks: [0; 64],
+            levels: [0; 64],
             count: 0,
             narrow: Ticks::MAX,
             suspects: Vec::new(),
@@ -44,9 +62,7 @@ impl ClockWatch {
     /// Notes a pulse on `lines`, unless that is 0.
     #[inline]
     pub fn pulse(&mut self, lines: u64, start: Ticks, end: Ticks) {
-        // One test that is nearly always false, where two would be hard to predict.
-        let width = (end - start) | Ticks::from(lines == 0).wrapping_neg();
-        if width < self.narrow {
+        if lines != 0 && end - start < self.narrow {
             self.suspect(Span { start, end }, lines);
         }
     }
@@ -59,9 +75,50 @@ impl ClockWatch {
     }
 
     #[inline]
-    pub fn tick(&mut self, time: Ticks) {
-        self.ticks[self.count % 64] = time;
+    pub fn tick(&mut self, edge: Edge) {
+        (self.ticks[self.count % 64], self.levels[self.count % 64]) = (edge.time, edge.levels);
         self.count += 1;
+    }
+
+    /// Takes edges for as long as they only clock bits in, and returns the rest. It stops after the last bit of a
+    /// word, and before an edge that comes suspiciously soon or that `is_event` picks by its changes and levels.
+    ///
+    /// Nearly every edge passes through here. Whether one is a sampling edge follows the data, so nothing branches on it.
+    #[inline]
+    pub fn clock_in<'a>(
+        &mut self,
+        edges: &'a [Edge],
+        latest: &mut Latest,
+        word: WordShape,
+        is_event: impl Fn(u64, u64) -> bool,
+    ) -> &'a [Edge] {
+        let (mut count, mut last, mut taken) = (self.count, *latest, 0);
+        let (clock, narrow) = (self.clock, self.narrow);
+        while let Some(edge) = edges.get(taken).filter(|_| count < word.bits) {
+            let changed = (edge.levels ^ last.edge.levels) & word.lines;
+            if changed != 0 {
+                if is_event(changed, edge.levels) || edge.time - last.edge.time < narrow {
+                    break;
+                }
+                (self.ticks[count % 64], self.levels[count % 64]) = (edge.time, edge.levels);
+                count += usize::from(changed & !(edge.levels ^ word.sampling_level) & clock != 0);
+                last = Latest { edge: *edge, changed };
+            }
+            taken += 1;
+        }
+        (self.count, *latest) = (count, last);
+        &edges[taken..]
+    }
+
+    /// What `line` held at the first `count` sampling edges, the first in the highest bit.
+    #[inline]
+    pub fn bits(&self, line: u64, count: usize) -> u32 {
+        self.levels[..count].iter().fold(0, |bits, levels| bits << 1 | u32::from(levels & line != 0))
+    }
+
+    /// The latest sampling edge of the current word.
+    pub fn last_tick(&self) -> Option<Ticks> {
+        self.ticks[..self.count].last().copied()
     }
 
     /// Sampling edges since the word began.

@@ -1,6 +1,6 @@
 //! I2C edges to symbols.
 
-use super::clock::ClockWatch;
+use super::clock::{ClockWatch, Latest, WordShape};
 use super::lane::{Lane, Output, Setup};
 use super::stuck::{STUCK_SECONDS, StuckWatch};
 use super::{Role, Token, Wiring, WordStatus};
@@ -19,10 +19,9 @@ pub(super) struct I2cLane {
     setup: Setup,
     scl: u64,
     sda: u64,
-    previous: Edge,
-    previous_change: u64,
+    latest: Latest,
     phase: Phase,
-    bits: u32,
+
     clock: ClockWatch,
     /// The last START or STOP, while SCL has stayed high since.
     condition: Option<Ticks>,
@@ -44,10 +43,9 @@ impl I2cLane {
         Self {
             scl,
             sda,
-            previous: setup.first,
-            previous_change: 0,
+            latest: Latest { edge: setup.first, changed: 0 },
             phase: Phase::Idle,
-            bits: 0,
+
             clock: ClockWatch::new(scl),
             condition: None,
             stray: None,
@@ -59,7 +57,12 @@ impl I2cLane {
         }
     }
 
-    fn byte(&mut self, value: u8, status: WordStatus, time: Ticks, out: &mut Output) {
+    /// Ends a byte of which the data bits are in, and perhaps the acknowledge bit.
+    fn byte(&mut self, time: Ticks, out: &mut Output) {
+        let (value, status) = match self.clock.bits(self.sda, 9) {
+            bits if self.clock.count() == 8 => ((bits >> 1) as u8, WordStatus::CutOff),
+            bits => ((bits >> 1) as u8, if bits & 1 == 1 { WordStatus::Nack } else { WordStatus::Ack }),
+        };
         if let Phase::Address(start) = self.phase {
             self.setup.emit(out, start, time, Token::Address { address: value >> 1, read: value & 1 == 1, status });
             (self.phase, self.addressed) = (Phase::Data, value != 0);
@@ -72,6 +75,29 @@ impl I2cLane {
         self.clock.end_word(&self.setup, out);
     }
 
+    fn edge(&mut self, edge: Edge, out: &mut Output) {
+        let changed = (edge.levels ^ self.latest.edge.levels) & (self.scl | self.sda);
+        if changed == 0 {
+            return;
+        }
+        self.clock.pulse(changed & self.latest.changed & self.scl, self.latest.edge.time, edge.time);
+        if edge.levels & self.scl != 0 {
+            let high = edge.levels & self.sda != 0;
+            if changed & self.scl == 0 {
+                self.condition(edge.time, high, out);
+            } else if self.phase != Phase::Idle {
+                // Data that moves with the rising clock was set up between two samples.
+                self.clock.tick(edge);
+            } else if changed & self.sda != 0 && !high {
+                self.condition(edge.time, false, out);
+            } else {
+                self.stray.get_or_insert((edge.time, 0)).1 += 1;
+                self.clock.end_word(&self.setup, out);
+            }
+        }
+        self.latest = Latest { edge, changed };
+    }
+
     /// Handles a START, or a STOP if SDA rose.
     fn condition(&mut self, time: Ticks, stop: bool, out: &mut Output) {
         self.report_stray_clocks(time, out);
@@ -82,7 +108,7 @@ impl I2cLane {
         if self.phase == Phase::Data {
             self.setup.emit(out, time, time, Token::End { stop });
         }
-        if let Some(since) = self.condition.filter(|_| self.previous_change == self.sda || empty)
+        if let Some(since) = self.condition.filter(|_| self.latest.changed == self.sda || empty)
             && self.clock.is_spike(time - since, &self.setup)
         {
             out.findings.push(self.setup.glitch(Span::new(since, time), self.sda, self.clock.period()));
@@ -97,7 +123,7 @@ impl I2cLane {
         let span = Span::new(self.clock.word_start(), time);
         let part = if self.phase == Phase::Data { "a data byte" } else { "the address" };
         let message = if self.clock.count() == 8 {
-            self.byte(self.bits as u8, WordStatus::CutOff, time, out);
+            self.byte(time, out);
             Some(format!("{cause} before the acknowledge bit of {part}"))
         } else {
             self.clock.end_word(&self.setup, out);
@@ -148,33 +174,20 @@ impl I2cLane {
 
 impl Lane for I2cLane {
     fn feed(&mut self, edges: &[Edge], until: Ticks, out: &mut Output) {
-        let (scl, sda) = (self.scl, self.sda);
-        for edge in edges {
-            let changed = (edge.levels ^ self.previous.levels) & (scl | sda);
-            if changed == 0 {
-                continue;
+        let (scl, mut rest) = (self.scl, edges);
+        let byte = WordShape { bits: 9, lines: scl | self.sda, sampling_level: scl };
+        loop {
+            if self.phase != Phase::Idle {
+                rest =
+                    self.clock.clock_in(rest, &mut self.latest, byte, |changed, levels| levels & !changed & scl != 0);
             }
-            self.clock.pulse(changed & self.previous_change & scl, self.previous.time, edge.time);
-            if edge.levels & scl != 0 {
-                let high = edge.levels & sda != 0;
-                if changed & scl == 0 {
-                    self.condition(edge.time, high, out);
-                } else if self.phase != Phase::Idle {
-                    // Data that moves with the rising clock was set up between two samples.
-                    self.clock.tick(edge.time);
-                    self.bits = self.bits << 1 | u32::from(high);
-                    if self.clock.count() == 9 {
-                        let status = if high { WordStatus::Nack } else { WordStatus::Ack };
-                        self.byte((self.bits >> 1) as u8, status, edge.time, out);
-                    }
-                } else if changed & sda != 0 && !high {
-                    self.condition(edge.time, false, out);
-                } else {
-                    self.stray.get_or_insert((edge.time, 0)).1 += 1;
-                    self.clock.end_word(&self.setup, out);
-                }
+            if self.clock.count() == 9 {
+                self.byte(self.latest.edge.time, out);
+            } else if let Some(edge) = rest.split_off_first() {
+                self.edge(*edge, out);
+            } else {
+                break;
             }
-            (self.previous, self.previous_change) = (*edge, changed);
         }
         self.watch_stuck_lines(edges, until, out);
     }
@@ -182,7 +195,7 @@ impl Lane for I2cLane {
     fn finish(&mut self, end: Ticks, out: &mut Output) {
         self.report_stray_clocks(end, out);
         // One clock with SCL still high may be the set-up of a STOP.
-        let bits = self.clock.count() - usize::from(self.clock.count() == 1 && self.previous.levels & self.scl != 0);
+        let bits = self.clock.count() - usize::from(self.clock.count() == 1 && self.latest.edge.levels & self.scl != 0);
         self.close(end, bits, Severity::Note, "the capture ends", out);
         for (watch, line) in self.stuck.iter().zip([self.scl, self.sda]) {
             if watch.never_idle() {

@@ -1,6 +1,6 @@
 //! SPI edges to symbols.
 
-use super::clock::ClockWatch;
+use super::clock::{ClockWatch, Latest, WordShape};
 use super::lane::{Lane, Output, Setup};
 use super::{Role, SpiSettings, Token, Wiring};
 use crate::{Edge, Rule, Severity, Span, Ticks, units};
@@ -17,13 +17,14 @@ pub(super) struct SpiLane {
     mosi: u64,
     miso: u64,
     cs: u64,
-    previous: Edge,
-    previous_change: u64,
+    latest: Latest,
     data_changed_at: Ticks,
     selected: bool,
     /// The last select edge. Before the first, words are not counted from their true start.
     select_moved_at: Option<Ticks>,
-    words: (u32, u32),
+    /// The last sampling edge of a word that the select cut short.
+    released_in_word: Option<Ticks>,
+
     clock: ClockWatch,
     phase: PhaseCheck,
     clocks_selected: bool,
@@ -50,12 +51,12 @@ impl SpiLane {
             mosi: wiring.mask(Role::Mosi),
             miso: wiring.mask(Role::Miso),
             cs,
-            previous: setup.first,
-            previous_change: 0,
+            latest: Latest { edge: setup.first, changed: 0 },
             data_changed_at: setup.first.time,
             selected: cs == 0 || (setup.first.levels & cs != 0) == settings.select_high,
             select_moved_at: None,
-            words: (0, 0),
+            released_in_word: None,
+
             clock: ClockWatch::new(clk),
             phase: PhaseCheck::default(),
             clocks_selected: false,
@@ -66,12 +67,49 @@ impl SpiLane {
         }
     }
 
-    fn word(&mut self, time: Ticks, out: &mut Output) {
-        let spare = 32 - u32::from(self.settings.word_size);
-        let order =
-            |bits: u32| if self.settings.lsb_first { bits.reverse_bits() >> spare } else { bits << spare >> spare };
-        let token = Token::Exchange { mosi: order(self.words.0), miso: order(self.words.1) };
-        self.setup.emit(out, self.clock.word_start(), time, token);
+    fn word_shape(&self) -> WordShape {
+        let sampling_level = if self.settings.samples_rising() { self.clk } else { 0 };
+        WordShape {
+            bits: self.settings.word_size.into(),
+            lines: self.clk | self.mosi | self.miso | self.cs,
+            sampling_level,
+        }
+    }
+
+    fn edge(&mut self, edge: Edge, word: WordShape, out: &mut Output) {
+        let changed = (edge.levels ^ self.latest.edge.levels) & word.lines;
+        if changed == 0 {
+            return;
+        }
+        if changed & self.cs != 0 {
+            self.select_edge(edge, changed & self.clk != 0, out);
+        }
+        let at_sampling_level = edge.levels & self.clk == word.sampling_level;
+        let sampling = changed & self.clk != 0 && at_sampling_level;
+        if self.selected {
+            self.clock.pulse(changed & self.latest.changed & self.clk, self.latest.edge.time, edge.time);
+            self.clock.pulse(changed & self.data_line(), self.data_changed_at, edge.time);
+            if sampling {
+                self.clock.tick(edge);
+                self.phase.sampled_at = Some(edge.time);
+            }
+        } else {
+            self.clocks_unselected += usize::from(sampling);
+        }
+        if changed & self.data_line() != 0 {
+            self.data_change(edge.time, at_sampling_level, out);
+        }
+        self.latest = Latest { edge, changed };
+    }
+
+    fn word(&mut self, out: &mut Output) {
+        let size = self.clock.count();
+        let word = |line: u64| match self.clock.bits(line, if line == 0 { 0 } else { size }) {
+            bits if self.settings.lsb_first => bits.reverse_bits() >> (32 - size),
+            bits => bits,
+        };
+        let token = Token::Exchange { mosi: word(self.mosi), miso: word(self.miso) };
+        self.setup.emit(out, self.clock.word_start(), self.latest.edge.time, token);
         self.clock.end_word(&self.setup, out);
         self.clocks_selected = true;
     }
@@ -79,15 +117,16 @@ impl SpiLane {
     fn select_edge(&mut self, edge: Edge, clock_moved: bool, out: &mut Output) {
         if self.selected {
             let (severity, cause) = if self.select_moved_at.is_some() {
-                (Severity::Error, format!("{} was released", self.setup.label(self.cs)))
+                (Severity::Error, "the select was released")
             } else {
-                (Severity::Note, "the capture opens inside a window, whose words may be shifted: it closed".into())
+                (Severity::Note, "the capture opens inside a window, whose words may be shifted: it closed")
             };
-            self.close(edge.time, severity, &cause, out);
+            self.close(edge.time, severity, cause, out);
         } else {
             self.setup.emit(out, edge.time, edge.time, Token::Select);
             let release = Span::new(self.select_moved_at.unwrap_or(0), edge.time);
-            if self.phase.sampled_at.is_some() && self.clock.is_spike(release.length(), &self.setup) {
+            // A release between words does no harm, however brief.
+            if self.released_in_word.take().is_some() && self.clock.is_spike(release.length(), &self.setup) {
                 out.findings.push(self.setup.glitch(release, self.cs, self.clock.period()));
             }
             self.phase.sampled_at = None;
@@ -108,10 +147,8 @@ impl SpiLane {
                 (Span::new(self.clock.word_start(), time), if self.cs == 0 { self.clk } else { self.cs });
             out.findings.push(self.setup.finding(span, severity, Rule::PartialWord, line, message));
             self.clocks_selected = true;
-        } else {
-            // A release between words does no harm, however brief.
-            self.phase.sampled_at = None;
         }
+        self.released_in_word = self.clock.last_tick();
         self.clock.end_word(&self.setup, out);
         self.setup.emit(out, time, time, Token::Deselect);
     }
@@ -141,7 +178,8 @@ impl SpiLane {
 
     /// `unlaunched` says that the clock has not moved since the sampling edge.
     fn data_change(&mut self, time: Ticks, unlaunched: bool, out: &mut Output) {
-        let Some(sampled_at) = self.phase.sampled_at.filter(|_| self.selected) else { return };
+        self.data_changed_at = time;
+        let Some(sampled_at) = self.phase.sampled_at.filter(|_| self.selected && !self.phase.done) else { return };
         let near = self.clock.period().map_or(0, |period| period / 8);
         self.phase.changes += 1;
         self.phase.on_edge += u32::from(unlaunched && time - sampled_at <= near);
@@ -170,40 +208,22 @@ impl SpiLane {
 }
 
 impl Lane for SpiLane {
-    fn feed(&mut self, edges: &[Edge], _until: Ticks, out: &mut Output) {
-        let (clk, mosi, miso, cs) = (self.clk, self.mosi, self.miso, self.cs);
-        let sampling_level = if self.settings.samples_rising() { clk } else { 0 };
-        let (data, word_size) = (self.data_line(), usize::from(self.settings.word_size));
-        for edge in edges {
-            let changed = (edge.levels ^ self.previous.levels) & (clk | mosi | miso | cs);
-            if changed == 0 {
-                continue;
-            }
-            if changed & cs != 0 {
-                self.select_edge(*edge, changed & clk != 0, out);
-            }
-            let sampling = changed & !(edge.levels ^ sampling_level) & clk != 0;
-            if self.selected {
-                self.clock.pulse(changed & data, self.data_changed_at, edge.time);
-                self.clock.pulse(changed & self.previous_change & clk, self.previous.time, edge.time);
-                if sampling {
-                    self.clock.tick(edge.time);
-                    self.phase.sampled_at = Some(edge.time);
-                    self.words.0 = self.words.0 << 1 | u32::from(edge.levels & mosi != 0);
-                    self.words.1 = self.words.1 << 1 | u32::from(edge.levels & miso != 0);
-                    if self.clock.count() == word_size {
-                        self.word(edge.time, out);
-                    }
+    fn feed(&mut self, mut edges: &[Edge], _until: Ticks, out: &mut Output) {
+        let (cs, word) = (self.cs, self.word_shape());
+        loop {
+            if self.selected && self.phase.done {
+                edges = self.clock.clock_in(edges, &mut self.latest, word, |changed, _| changed & cs != 0);
+                if self.latest.changed & self.data_line() != 0 {
+                    self.data_changed_at = self.latest.edge.time;
                 }
+            }
+            if self.clock.count() == word.bits {
+                self.word(out);
+            } else if let Some(edge) = edges.split_off_first() {
+                self.edge(*edge, word, out);
             } else {
-                self.clocks_unselected += usize::from(sampling);
+                break;
             }
-            if !self.phase.done && changed & data != 0 {
-                self.data_change(edge.time, edge.levels & clk == sampling_level, out);
-            }
-            self.data_changed_at =
-                std::hint::select_unpredictable(changed & data != 0, edge.time, self.data_changed_at);
-            (self.previous, self.previous_change) = (*edge, changed);
         }
     }
 

@@ -10,7 +10,7 @@ mod uart;
 
 pub(crate) use boards::{Candidate, Identifier, Sample};
 pub(crate) use history::History;
-pub(crate) use names::role_hint;
+pub(crate) use names::{role_hint, with_named_lines};
 pub(crate) use search::{Discovery, Search};
 
 use crate::bus::Wiring;

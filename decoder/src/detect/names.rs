@@ -1,6 +1,7 @@
 //! What the names of channels suggest.
 
-use crate::bus::{BusSettings, Role, Wiring};
+use crate::Channel;
+use crate::bus::{BusSettings, BusSpec, Role, Wiring, channel_label};
 
 /// The role that a name such as `LCD_SCL`, `nCS` or `TXD0` suggests. `D4` is not taken for a data line here,
 /// since analyzers call every channel that.
@@ -38,6 +39,21 @@ fn data_line(name: &str) -> Option<(u8, bool)> {
 /// The first of the `free` channels whose name suggests `role`.
 pub(super) fn named(labels: &[String], free: u64, role: Role) -> Option<usize> {
     (0..labels.len()).find(|&bit| free >> bit & 1 == 1 && role_hint(&labels[bit]) == Some(role))
+}
+
+/// A spec that gives no channels, such as plain `i2c`, takes those whose names fit.
+pub(crate) fn with_named_lines(spec: &BusSpec, channels: &[Channel]) -> BusSpec {
+    let mut spec = spec.clone();
+    if spec.lines.is_empty() {
+        let fits = |role: Role, name: &str| {
+            role_hint(name).or(data_line(name).map(|(line, _)| Role::Data(line))) == Some(role)
+        };
+        let line = |&role: &Role| {
+            Some((role, channel_label(channels.iter().position(|channel| fits(role, &channel.name))?, channels)))
+        };
+        spec.lines = spec.settings.kind().roles().iter().filter_map(line).collect();
+    }
+    spec
 }
 
 /// An HD44780's own bus. Only names can tell its lines apart. `active` are the channels that move.

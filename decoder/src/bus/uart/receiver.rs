@@ -13,9 +13,14 @@ const MAX_BITS: usize = 12;
 struct Timing {
     bit: f64,
     /// The sampling point of each bit; unused ones are never reached.
-    points: [Ticks; MAX_BITS],
+    points: [Ticks; MAX_BITS + 1],
+    /// How many points lie before each multiple of `1 << shift` ticks. No step holds two.
+    passed: [u8; 64],
+    shift: u32,
     bits: usize,
     length: Ticks,
+    /// Narrower pulses are glitches.
+    spike: Ticks,
 }
 
 impl Timing {
@@ -23,13 +28,32 @@ impl Timing {
         let bit = setup.timebase.ticks_per_second().unwrap_or(1.0) / settings.baud;
         let sample = setup.timebase.ticks_per_sample().unwrap_or(1.0).max(1.0);
         let (bits, stop) = (usize::from(settings.payload_bits()) + 2, settings.stop_bits.min(1.0));
-        let points = std::array::from_fn(|index| {
+        let points: [Ticks; MAX_BITS + 1] = std::array::from_fn(|index| {
             let middle = (index as f64 + if index + 1 == bits { stop / 2.0 } else { 0.5 }) * bit;
             // The nearest sample. Rounded time stamps put its edge up to a tick late, hence the half.
             let nearest = ((middle / sample - 0.5).ceil() + 0.5) * sample;
             if index < bits { nearest as Ticks } else { Ticks::MAX }
         });
-        Self { bit, points, bits, length: (((bits - 1) as f64 + stop) * bit) as Ticks }
+        let shift = Ticks::BITS - (points[bits - 1] / 62).leading_zeros();
+        let passed = std::array::from_fn(|step| {
+            points.partition_point(|&point| point < (step as Ticks).saturating_mul(1 << shift)) as u8
+        });
+        Self {
+            bit,
+            points,
+            passed,
+            shift,
+            bits,
+            spike: (bit / 5.0).ceil() as Ticks,
+            length: (((bits - 1) as f64 + stop) * bit) as Ticks,
+        }
+    }
+
+    /// How many sampling points lie before `elapsed`.
+    #[inline]
+    fn points_before(&self, elapsed: Ticks) -> usize {
+        let passed = usize::from(self.passed[(elapsed >> self.shift).min(63) as usize]);
+        passed + usize::from(self.points[passed] < elapsed)
     }
 }
 
@@ -96,7 +120,7 @@ impl Receiver {
             let width = edge.time - self.since;
             if self.since == self.setup.first.time && self.review.is_fresh() {
                 self.check_opening(edge.time, out);
-            } else if (width as f64) < self.timing.bit / 5.0 {
+            } else if width < self.timing.spike {
                 let glitch =
                     self.setup.glitch(Span::new(self.since, edge.time), self.line, Some(self.timing.bit as Ticks));
                 self.review.hold(glitch);
@@ -128,18 +152,22 @@ impl Receiver {
     fn sample_before(&mut self, time: Ticks, out: &mut Output, follow: &mut impl FnMut(u8, Ticks) -> Option<f64>) {
         let Some(frame) = &mut self.frame else { return };
         let elapsed = time.saturating_sub(frame.start);
-        let reached = self.timing.points.iter().filter(|&&point| point < elapsed).count().max(frame.sampled);
+        let reached = self.timing.points_before(elapsed).max(frame.sampled);
         frame.levels |= ((1 << reached) - (1 << frame.sampled)) * u32::from(self.idle);
         frame.sampled = reached;
         if frame.levels & 1 == 1 {
             self.false_start();
         } else if reached == self.timing.bits {
-            let frame = *frame;
-            self.frame = None;
-            let at = frame.start + self.timing.points[reached - 1];
-            if let Some(baud) = self.word(frame, at, out).and_then(|byte| follow(byte, at)) {
-                self.retune(baud, at, out);
-            }
+            self.end_frame(out, follow);
+        }
+    }
+
+    #[inline(never)]
+    fn end_frame(&mut self, out: &mut Output, follow: &mut impl FnMut(u8, Ticks) -> Option<f64>) {
+        let Some(frame) = self.frame.take() else { return };
+        let at = frame.start + self.timing.points[self.timing.bits - 1];
+        if let Some(baud) = self.word(frame, at, out).and_then(|byte| follow(byte, at)) {
+            self.retune(baud, at, out);
         }
     }
 
@@ -150,7 +178,7 @@ impl Receiver {
         let pulse = Span::new(frame.start, self.since);
         // Narrower ones were reported as their edges came in, and with few samples a whole bit can look this short.
         let sample = self.setup.timebase.ticks_per_sample().unwrap_or(1.0);
-        if pulse.length() as f64 >= self.timing.bit / 5.0 && self.timing.bit >= 3.0 * sample {
+        if pulse.length() >= self.timing.spike && self.timing.bit >= 3.0 * sample {
             self.review.hold(self.setup.glitch(pulse, self.line, Some(self.timing.bit as Ticks)));
         }
     }
