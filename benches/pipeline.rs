@@ -20,10 +20,12 @@ const BUSES: [(&str, &str); 3] =
 /// Seconds between transfers.
 const PACES: [(&str, f64); 2] = [("busy", 0.0), ("idle", 0.02)];
 
+type SendRow = Box<dyn Fn(&mut Synth, &[u8])>;
+
 /// Rows of random text for an LCD2S, or on the UART for an IMS board, at 8 MS/s.
 fn traffic(bus: &str, pause: f64) -> Waveform {
     let mut synth = Synth::new(8e6);
-    let send: Box<dyn Fn(&mut Synth, &[u8])> = match bus {
+    let send: SendRow = match bus {
         "i2c" => {
             let lines = I2cLines::new(&mut synth, 400e3);
             Box::new(move |synth, text| lines.write(synth, 0x28, &[&[0x80], text].concat(), true))

@@ -13,7 +13,9 @@ fn i2c_gives_a_record_for_each_address() {
         bus.read(synth, 0x50, &[0x12, 0x34]);
         bus.unanswered(synth, 0x51, true);
         bus.start(synth);
-        [(0xA0, true), (0x01, true), (0x02, false)].into_iter().for_each(|(byte, ack)| bus.byte(synth, byte, ack));
+        for (byte, ack) in [(0xA0, true), (0x01, true), (0x02, false)] {
+            bus.byte(synth, byte, ack);
+        }
         bus.stop(synth);
     });
     let decoded = transfers(&wave, &[I2C]);

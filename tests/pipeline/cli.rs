@@ -60,7 +60,7 @@ fn the_sample_files_are_what_the_synthesis_draws() {
             (lcdscope_captures::open(&path, &OpenOptions::default()).unwrap(), definition.waveform());
         assert_eq!(capture.info().channels, drawn.channels);
         let (mut source, mut block, mut edges) =
-            (capture.edges(&Vec::from_iter(0..drawn.channels.len())), Block::default(), Vec::new());
+            (capture.edges(&(0..drawn.channels.len()).collect::<Vec<_>>()), Block::default(), Vec::new());
         while source.read(&mut block).unwrap() {
             edges.extend_from_slice(&block.edges);
         }

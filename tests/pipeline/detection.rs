@@ -187,9 +187,9 @@ fn a_ringing_bus_is_found_and_its_cure_named() {
         bus.start(synth);
         for bit in [0x4E, 0x0D, 0xA5].into_iter().flat_map(|byte| (0..9).rev().map(move |bit| byte << 1 >> bit & 1)) {
             synth.set(bus.sda, bit == 1, 2.5e-6);
-            [(true, 20e-9), (false, 20e-9), (true, 5e-6), (false, 2.5e-6)]
-                .into_iter()
-                .for_each(|(high, wait)| synth.set(bus.scl, high, wait));
+            for (high, wait) in [(true, 20e-9), (false, 20e-9), (true, 5e-6), (false, 2.5e-6)] {
+                synth.set(bus.scl, high, wait);
+            }
         }
         bus.stop(synth);
     })

@@ -218,7 +218,8 @@ fn a_line_that_stays_low_is_stuck() {
 #[test]
 fn a_line_that_never_moves_is_stuck_however_short_the_capture() {
     let mut dead = drawing(1e6);
-    (dead.line("SCL", true), dead.line("SDA", false));
+    dead.line("SCL", true);
+    dead.line("SDA", false);
     transfers(&done(dead), &[]).finding(Rule::StuckLine, "SDA is low from start to end");
     let wave = spi("", |synth, bus| {
         bus.select(synth, true);

@@ -80,7 +80,9 @@ fn traffic_that_could_be_anyones_stays_on_the_bus_with_a_note() {
 fn other_devices() -> Vec<(&'static str, Waveform)> {
     let registers = |address: u8, set_up: &'static [[u8; 2]], polled: u8| {
         i2c(move |synth, bus| {
-            set_up.iter().for_each(|write| bus.write(synth, address, write, true));
+            for write in set_up {
+                bus.write(synth, address, write, true);
+            }
             for round in 0..20 {
                 bus.write(synth, address, &[polled], false);
                 bus.read(synth, address, &[round, 0x01]);

@@ -142,7 +142,7 @@ fn a_command_that_never_ends_does_not_hold_back_the_rest_for_ever() {
     (0..70_000).for_each(|_| bus.write(&mut synth, 0x10, &[], true));
     let (wave, mut before_the_end) = (done(synth), 0);
     let decoded = decode_in_blocks(&wave, &options(&[I2C, "lcd05"], Layer::Board), &[], |_, _, records| {
-        before_the_end = records.len()
+        before_the_end = records.len();
     });
     assert!(before_the_end > 50_000, "{before_the_end}");
     assert!(decoded.records.is_sorted_by_key(|record| record.span().start));

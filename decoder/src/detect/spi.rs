@@ -144,7 +144,7 @@ impl<'a> Select<'a> {
             let (first, last) = (from.map_or(0, edges_before), edges_before(to.unwrap_or(end)));
             let edges = last.saturating_sub(first);
             // A pulse counts where it begins: the end of the last may fall on the same sample as the select's edge.
-            let pulses = (edges + usize::from(clock.trace.level_after(first) != clock.idles_high)) / 2;
+            let pulses = if clock.trace.level_after(first) == clock.idles_high { edges / 2 } else { edges.div_ceil(2) };
             if (trace.initial == (index % 2 == 0)) == high {
                 inside += edges;
                 select.windows.extend(Some(pulses).filter(|&pulses| pulses > 0 && from.is_some() && to.is_some()));

@@ -101,11 +101,11 @@ fn most_varied(trace: &Trace) -> Trace {
         part.widths().enumerate().map(class).collect::<std::collections::BTreeSet<_>>().len()
     };
     let start = trace.part(0, FITTED);
-    let later = (FITTED / 2..trace.times.len().saturating_sub(FITTED / 4))
+    let mut later = (FITTED / 2..trace.times.len().saturating_sub(FITTED / 4))
         .step_by(FITTED / 2)
         .map(|first| trace.part(first, FITTED));
     let enough = variety(&start) + 1;
-    later.filter(|part| enough <= 6 && variety(part) > enough).next_back().unwrap_or(start)
+    later.rfind(|part| enough <= 6 && variety(part) > enough).unwrap_or(start)
 }
 
 /// Whether the line rests now and then, as no square wave does.
