@@ -164,6 +164,7 @@ impl Viewer {
         }
         if has_news && self.selected.is_none() {
             self.settle();
+            self.anchor = self.selected.unwrap_or(self.anchor);
         }
         // The frame under a sheet or the cell picker holds still.
         if has_news

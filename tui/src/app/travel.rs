@@ -69,18 +69,15 @@ impl Viewer {
         self.rows.refresh(&self.store);
         let (store, anchor) = (&self.store, self.anchor);
         let span = |id| store.record(id).map(|record| record.span());
-        let (earlier, later) = (self.rows.seek(store, anchor, Back), self.rows.seek(store, anchor, Forward));
-        // A transfer comes before the commands in it, and a long command before its later transfers.
         let overlaps = |id: &Id| span(*id).zip(span(anchor)).is_some_and(|(a, b)| a.start <= b.end && b.start <= a.end);
-        let id = earlier.filter(overlaps).or(later).or(earlier);
-        let id = match id.and_then(|id| Some((id, store.record(id)?))) {
-            // Of a transfer, its command is of more interest than the SYNC before that.
-            Some((id, Record::Sync(_))) if id > anchor && anchor > 0 => {
-                self.rows.seek(store, id + 1, Forward).filter(overlaps).or(Some(id))
-            }
-            _ => id,
-        };
-        self.show(id);
+        // A command and its transfer stand for each other, whatever findings and SYNC bytes lie between them.
+        let is_traffic =
+            |(pattern, shown): (&Record, &bool)| *shown && matches!(pattern, Record::Command(_) | Record::Transfer(_));
+        let traffic: Vec<bool> = store.patterns().iter().zip(&self.rows.shown).map(is_traffic).collect();
+        let counterpart =
+            [Back, Forward].into_iter().filter_map(|direction| seek(store, &traffic, anchor, direction)).find(overlaps);
+        let nearest = self.rows.seek(store, anchor, Forward).or_else(|| self.rows.seek(store, anchor, Back));
+        self.show(counterpart.filter(|_| self.selected.is_some() && nearest != Some(anchor)).or(nearest));
     }
 
     /// Selects a frame, and changes the layer or lifts the filter if they hide it.

@@ -124,7 +124,8 @@ fn browsing(viewer: &Viewer) -> (String, &'static [(&'static str, &'static str)]
         // Three figures are too few to measure with.
         let exact = timebase.duration(start.abs_diff(time)).filter(|seconds| *seconds >= 1e-3);
         let exact = exact.map_or_else(String::new, |seconds| format!(" ({:.3} ms)", seconds * 1e3));
-        let lead = format!("◆ {}{exact} and {} from the mark", offset(timebase, time, start), counted(frames, "frame"));
+        let frames = if mark < store.first() { String::new() } else { format!(" and {}", counted(frames, "frame")) };
+        let lead = format!("◆ {}{exact}{frames} from the mark", offset(timebase, time, start));
         return (lead, &[("'", "go there"), ("m", "move it"), ("Esc", "clear"), ("?", "help")]);
     }
     if !viewer.needle.is_empty() {

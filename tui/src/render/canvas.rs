@@ -1,5 +1,6 @@
 //! Writing into a pane. Whatever does not fit is left out, so no size of terminal can cause a panic.
 
+use lcdscope_decoder::units;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -118,6 +119,29 @@ impl<'a> Canvas<'a> {
         let top = self.height().saturating_sub(lines.len()) / 2;
         for (y, (line, style)) in (top..).zip(lines) {
             self.put(self.width().saturating_sub(width_of(&line)) / 2, y, &line, style);
+        }
+    }
+}
+
+/// Lines of text for a pane of some width.
+pub struct Text {
+    pub lines: Vec<Line<'static>>,
+    width: usize,
+}
+
+impl Text {
+    pub fn new(width: usize) -> Self {
+        Self { lines: Vec::new(), width }
+    }
+
+    /// Adds `text` after some labels, and wraps it clear of them.
+    pub fn add(&mut self, labels: &[(&str, Style)], text: &str, style: Style) {
+        let indent: usize = labels.iter().map(|(label, _)| width_of(label)).sum();
+        let mut lead: Vec<Span> =
+            labels.iter().map(|(label, style)| Span::styled((*label).to_owned(), *style)).collect();
+        for line in wrap(&units::printable(text), self.width.saturating_sub(indent).max(10)) {
+            lead.push(Span::styled(line, style));
+            self.lines.push(std::mem::replace(&mut lead, vec![Span::raw(" ".repeat(indent))]).into());
         }
     }
 }

@@ -4,9 +4,8 @@ use lcdscope_decoder::board::{Command, Field, FieldValue};
 use lcdscope_decoder::bus::{Transfer, TransferKind, Word, WordStatus};
 use lcdscope_decoder::{Finding, Record, units};
 use ratatui::style::Style;
-use ratatui::text::{Line, Span};
 
-use super::canvas::{Canvas, width_of, wrap};
+use super::canvas::{Canvas, Text};
 use super::{counted, length, theme};
 use crate::Viewer;
 use crate::store::Id;
@@ -18,31 +17,21 @@ const FINDINGS_WITHIN: Id = 16;
 /// How many commands are named as being in a transfer.
 const MOST_RELATED: usize = 6;
 
-/// Lines of text for a pane of some width.
-pub struct Text {
-    pub lines: Vec<Line<'static>>,
-    width: usize,
+/// The lines of the pane, most of them a table of bytes.
+struct Table {
+    text: Text,
+    /// The width of the column of names.
+    names: usize,
 }
 
-impl Text {
-    pub fn new(width: usize) -> Self {
-        Self { lines: Vec::new(), width }
-    }
-
-    /// Adds `text` after some labels, and wraps it clear of them.
-    pub fn add(&mut self, labels: &[(&str, Style)], text: &str, style: Style) {
-        let indent: usize = labels.iter().map(|(label, _)| width_of(label)).sum();
-        let mut lead: Vec<Span> =
-            labels.iter().map(|(label, style)| Span::styled((*label).to_owned(), *style)).collect();
-        for line in wrap(&units::printable(text), self.width.saturating_sub(indent).max(10)) {
-            lead.push(Span::styled(line, style));
-            self.lines.push(std::mem::replace(&mut lead, vec![Span::raw(" ".repeat(indent))]).into());
-        }
+impl Table {
+    fn add(&mut self, labels: &[(&str, Style)], text: &str, style: Style) {
+        self.text.add(labels, text, style);
     }
 
     /// Adds a row of the table of bytes.
     fn row(&mut self, hex: &str, name: &str, meaning: &str) {
-        let (hex, name) = (format!("{hex:<width$} ", width = 3 * PER_LINE - 1), format!("{name:<9} "));
+        let (hex, name) = (format!("{hex:<width$} ", width = 3 * PER_LINE - 1), format!("{name:<0$} ", self.names));
         self.add(&[(&hex, theme::PLAIN), (&name, theme::FAINT)], meaning, theme::MEANING);
     }
 
@@ -54,12 +43,17 @@ impl Text {
     }
 
     /// The fields in order, with the bytes between them named by `other`.
-    fn bytes(&mut self, bytes: &[u8], fields: &[Field], other: impl Fn(usize) -> &'static str) {
+    fn bytes(&mut self, bytes: &[u8], fields: &[Field], is_text: bool, other: impl Fn(usize) -> &'static str) {
         let mut next = 0;
         let gap = |text: &mut Self, from: usize, to: usize| {
             let indices: Vec<usize> = (from..to).collect();
             for run in indices.chunk_by(|a, b| other(*a) == other(*b)).flat_map(|run| run.chunks(PER_LINE)) {
-                text.row(&units::hex(&bytes[run[0]..][..run.len()]), other(run[0]), "");
+                let bytes = &bytes[run[0]..][..run.len()];
+                text.row(
+                    &units::hex(bytes),
+                    other(run[0]),
+                    &if is_text { units::quoted(bytes) } else { String::new() },
+                );
             }
         };
         for field in fields {
@@ -104,10 +98,18 @@ impl Text {
         }
         let opcode = if command.continued { 0 } else { spec.opcode.len() };
         let rest = if spec.section.is_empty() { "" } else { "framing" };
-        self.bytes(command.bytes(), &command.fields(), |index| if index < opcode { "opcode" } else { rest });
+        let (mut fields, reply_fields) = (command.fields(), command.reply_fields());
+        self.names = fields.iter().chain(&reply_fields).map(|field| field.name.len()).fold(self.names, usize::max);
+        // Where a parameter shares the opcode's byte, the other bits get a row too.
+        if let Some(first) = fields.first().filter(|_| spec.embedded != 0 && opcode > 0) {
+            let mut own = first.clone();
+            (own.name, own.mask, own.meaning) = ("opcode", !spec.embedded, spec.name.into());
+            fields.insert(0, own);
+        }
+        self.bytes(command.bytes(), &fields, spec.line, |index| if index < opcode { "opcode" } else { rest });
         if let Some(reply) = command.reply() {
             self.add(&[("← reply: ", theme::READ)], &command.reply_meaning().unwrap_or_default(), theme::MEANING);
-            self.bytes(reply, &command.reply_fields(), |_| "");
+            self.bytes(reply, &reply_fields, spec.line, |_| "");
         }
         if spec.busy > 0.0 {
             self.add(&[], &format!("The board is then busy for {}.", units::duration(spec.busy)), theme::FAINT);
@@ -118,6 +120,7 @@ impl Text {
     }
 
     fn transfer(&mut self, transfer: &Transfer, most_lines: usize) {
+        self.names = transfer.words.iter().map(|word| status(word).len()).fold(self.names, usize::max);
         let bits = match transfer.kind {
             TransferKind::Spi { word_size: bits, .. }
             | TransferKind::Uart { data_bits: bits, .. }
@@ -172,7 +175,8 @@ pub fn status(word: &Word) -> &'static str {
 
 /// The title of the selected frame, its time, and its lines, of which those past `most_lines` may be left out.
 pub fn describe(viewer: &Viewer, width: usize, most_lines: usize) -> Option<(String, String, Text)> {
-    let (store, (id, record), mut text) = (&viewer.store, viewer.current()?, Text::new(width));
+    let (store, (id, record), mut text) =
+        (&viewer.store, viewer.current()?, Table { text: Text::new(width), names: 7 });
     let (span, timebase, board) = (record.span(), store.setup.timebase, store.setup.board_of(&record));
     if let Some(fold) = viewer.rows.fold(store, id) {
         text.add(
@@ -219,7 +223,7 @@ pub fn describe(viewer: &Viewer, width: usize, most_lines: usize) -> Option<(Str
         _ => {}
     }
     let lasting = if span.length() > 0 { format!(", for {}", length(timebase, span.length())) } else { String::new() };
-    Some((format!("Detail: {}", record.summary().name), format!("{}{lasting}", timebase.label(span.start)), text))
+    Some((format!("Detail: {}", record.summary().name), format!("{}{lasting}", timebase.label(span.start)), text.text))
 }
 
 pub fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {

@@ -171,11 +171,15 @@ fn draw_record(viewer: &Viewer, record: &Record, columns: &Columns, row: &mut Ca
     cell(columns.meaning, width, &summary.meaning, theme::MEANING);
 }
 
-/// Cuts hexadecimal between words, as half of one would read as another.
+/// Cuts hexadecimal between words, as half of one would read as another. What came back gets half of the room.
 fn whole_words(hex: &str, width: usize) -> String {
-    match hex.get(..width).filter(|_| hex.len() > width) {
-        Some(head) => format!("{}…", &head[..head.rfind(' ').unwrap_or(0)]),
-        None => hex.into(),
+    let Some(head) = hex.get(..width).filter(|_| hex.len() > width) else { return hex.into() };
+    match hex.split_once(" -> ").filter(|_| width >= 10) {
+        Some((sent, back)) => {
+            let back = whole_words(back, (width - 4) / 2);
+            format!("{} -> {back}", whole_words(sent, width - 4 - width_of(&back)))
+        }
+        None => format!("{}…", &head[..head.rfind(' ').unwrap_or(0)]),
     }
 }
 

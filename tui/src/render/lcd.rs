@@ -4,7 +4,7 @@ use lcdscope_decoder::board::{BoardState, SizeBasis};
 use lcdscope_decoder::screen::{Cell, Screen, Size};
 use lcdscope_decoder::{FoundBoard, Record, units};
 
-use super::canvas::{Canvas, fit};
+use super::canvas::{Canvas, Text, fit};
 use super::glass::{Picture, Scale, UNKNOWN};
 use super::theme;
 use crate::Viewer;
@@ -154,7 +154,7 @@ pub fn settings(state: &BoardState) -> Vec<(&'static str, String)> {
     let switch = |on: Option<bool>| on.map_or("?", |on| if on { "on" } else { "off" });
     let display = if screen.display_on == Some(false) { "OFF" } else { switch(screen.display_on) };
     let mut cursor =
-        screen.cursor().map_or_else(|| "?".into(), |(row, column)| format!("row {}, col {}", row + 1, column + 1));
+        screen.cursor().map_or_else(|| "?".into(), |(row, column)| format!("row {} col {}", row + 1, column + 1));
     for (shape, shown) in [(", underline", screen.underline), (", blink", screen.blink)] {
         cursor += if shown == Some(true) { shape } else { "" };
     }
@@ -169,8 +169,16 @@ pub fn settings(state: &BoardState) -> Vec<(&'static str, String)> {
 
 fn draw_settings(before: &BoardState, state: &BoardState, canvas: &mut Canvas) {
     let (old, mut list, height) = (settings(before), settings(state), canvas.height().max(1));
+    let style = |entry: &(&'static str, String)| if old.contains(entry) { theme::PLAIN } else { theme::CHANGED };
+    let mut whole = Text::new(canvas.width());
+    for entry @ (name, value) in &list {
+        whole.add(&[(name, theme::FAINT), (" ", theme::PLAIN)], value, style(entry));
+    }
+    if whole.lines.len() <= height && whole.lines.iter().all(|line| line.width() <= canvas.width()) {
+        return canvas.put_lines(&whole.lines);
+    }
     let columns = (canvas.width() / SETTINGS_COLUMN).clamp(1, list.len().div_ceil(height));
-    let (places, width) = (columns * height, canvas.width() / columns);
+    let (places, pitch) = (columns * height, (canvas.width() + 1) / columns);
     if list.len() > places {
         // What this frame changed must not be among those left out.
         let late_change = list.iter().skip(places - 1).position(|entry| !old.contains(entry));
@@ -178,17 +186,12 @@ fn draw_settings(before: &BoardState, state: &BoardState, canvas: &mut Canvas) {
             list.swap(places - 2, places - 1 + at);
         }
         let hidden = list.split_off(places - 1).len();
-        canvas.put((columns - 1) * width, height - 1, &format!("{hidden} more (i)"), theme::FAINT);
+        canvas.put((columns - 1) * pitch, height - 1, &format!("{hidden} more (i)"), theme::FAINT);
     }
     for (place, entry @ (name, value)) in list.iter().enumerate() {
-        let mut line = canvas.part(place / height * width, place % height, width, 1);
+        let mut line = canvas.part(place / height * pitch, place % height, pitch - 1, 1);
         let x = line.put(0, 0, name, theme::FAINT) + 1;
-        line.put(
-            x,
-            0,
-            &fit(value, width.saturating_sub(x)),
-            if old.contains(entry) { theme::PLAIN } else { theme::CHANGED },
-        );
+        line.put(x, 0, &fit(value, line.width().saturating_sub(x)), style(entry));
     }
 }
 

@@ -3,8 +3,8 @@
 use lcdscope_decoder::units;
 use ratatui::text::{Line, Span};
 
-use super::canvas::{Canvas, fit};
-use super::detail::{Text, describe};
+use super::canvas::{Canvas, Text, fit};
+use super::detail::describe;
 use super::{grouped, lcd, theme};
 use crate::Viewer;
 use crate::app::{Mode, Sheet};

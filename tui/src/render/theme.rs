@@ -4,6 +4,8 @@ use lcdscope_decoder::Severity;
 use ratatui::style::{Color, Modifier, Style};
 
 pub const PLAIN: Style = Style::new();
+/// For plain text over something that had a style.
+pub const RESET: Style = Style::reset();
 pub const FAINT: Style = PLAIN.add_modifier(Modifier::DIM);
 pub const BOLD: Style = PLAIN.add_modifier(Modifier::BOLD);
 pub const TITLE: Style = BOLD.remove_modifier(Modifier::DIM);

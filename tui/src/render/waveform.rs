@@ -1,6 +1,6 @@
 //! The lines of the selected frame's bus.
 
-use lcdscope_decoder::bus::Role;
+use lcdscope_decoder::bus::{BusSettings, Role};
 use lcdscope_decoder::{FoundBus, Span, units};
 
 use super::annotations::{Bit, Kind, Label, annotate, label_rows};
@@ -43,7 +43,11 @@ pub fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
     let title = bus.map_or_else(
         || "Waveform".into(),
         |bus| {
-            let rate = bus.bit_rate.map_or_else(String::new, |rate| format!(" at {}", units::frequency(rate)));
+            let rate = match (bus.spec.settings, bus.bit_rate) {
+                (BusSettings::Uart(_), Some(rate)) => format!(" at {rate:.0} baud"),
+                (_, Some(rate)) => format!(" at {}", units::frequency(rate)),
+                _ => String::new(),
+            };
             format!("Waveform: {}{rate}", bus.spec.settings.kind().name())
         },
     );
@@ -117,12 +121,7 @@ fn draw_bits(bits: &[Bit], ruler: Ruler, columns: &[Option<Activity>], line: u64
         places.push((x, usize::from(strip.height() == 2 && column.levels & line != 0), bit.sign));
     }
     for (x, y, sign) in places {
-        strip.put_char(
-            x,
-            y,
-            sign,
-            if sign.is_ascii_digit() { theme::PLAIN.fg(ratatui::style::Color::Reset) } else { theme::FRAMING },
-        );
+        strip.put_char(x, y, sign, if sign.is_ascii_digit() { theme::RESET } else { theme::FRAMING });
     }
 }
 
@@ -181,7 +180,7 @@ fn draw_axis(setup: &Setup, ruler: Ruler, frame: Option<Span>, row: &mut Canvas)
         let (first, last) = (ruler.column(frame.start), ruler.column(frame.end));
         row.put(first, 0, &if first == last { "▲".into() } else { "━".repeat(last - first + 1) }, theme::CHANGED);
     }
-    let plain = theme::FAINT.fg(ratatui::style::Color::Reset).remove_modifier(ratatui::style::Modifier::BOLD);
+    let plain = theme::RESET.patch(theme::FAINT);
     let (start, width) =
         (format!("{} ", timebase.label(window.start)), format!(" +{}", length(timebase, window.length())));
     if width_of(&start) + width_of(&width) < ruler.columns {

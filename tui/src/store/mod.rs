@@ -112,7 +112,7 @@ pub struct Store {
     pub edges: Edges,
     pages: VecDeque<Arc<Page>>,
     folds: [VecDeque<Fold>; 2],
-    limits: Option<Limits>,
+    pub limits: Option<Limits>,
     cost: u64,
     /// For each pattern, how many records have been dropped.
     pub dropped: Vec<u64>,

@@ -1,1 +1,9 @@
 //! The viewer, driven as the event loop drives it.
+
+mod finding;
+mod live;
+mod moving;
+mod panes;
+mod rig;
+mod showing;
+mod soundness;
