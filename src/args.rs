@@ -2,7 +2,9 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{capture, check, completions, convert, decode, demo, devices, info, man, screen, view};
+use crate::commands::{
+    capture, check, completions, conform, convert, decode, demo, devices, info, man, screen, script, simulate, view,
+};
 
 /// Protocol analyzer and conformance harness for serial character LCDs
 #[derive(Debug, Parser)]
@@ -33,6 +35,12 @@ pub enum Command {
     Capture(capture::Args),
     /// List logic analyzers and serial ports
     Devices(devices::Args),
+    /// Test a board, or the built-in simulator, against its manual
+    Conform(conform::Args),
+    /// Turn a capture into a script that conform replays
+    Script(script::Args),
+    /// Serve a simulated serial board on a pseudo-terminal, and draw its screen
+    Simulate(simulate::Args),
     /// Write a capture, or a part of it, as a sigrok session or a VCD
     Convert(convert::Args),
     /// Decode a built-in sample and show its screen

@@ -3,11 +3,15 @@
 pub mod capture;
 pub mod check;
 pub mod completions;
+pub mod conform;
 pub mod convert;
 pub mod decode;
 pub mod demo;
 pub mod devices;
 pub mod info;
 pub mod man;
+mod operator;
 pub mod screen;
+pub mod script;
+pub mod simulate;
 pub mod view;

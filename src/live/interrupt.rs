@@ -40,6 +40,10 @@ impl Interrupt {
         Ok(Self { asked, _busy: busy })
     }
 
+    pub fn flag(&self) -> &AtomicBool {
+        &self.asked
+    }
+
     pub fn is_asked(&self) -> bool {
         self.asked.load(Relaxed)
     }

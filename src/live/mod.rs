@@ -11,7 +11,7 @@
 mod acquisition;
 mod args;
 mod backlog;
-mod interrupt;
+pub mod interrupt;
 mod names;
 mod pump;
 mod saver;

@@ -1,0 +1,68 @@
+//! The report as one JSON object.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use lcdscope_decoder::bus::BusKind;
+use serde_json::{Value, json};
+
+use super::{CaseResult, FORMAT_VERSION, Failure, Report, Verdict};
+use crate::WireFinding;
+
+fn failure(failure: &Failure) -> Value {
+    json!({
+        "message": failure.message,
+        "line": failure.line(),
+        "column": failure.place.as_ref().map(|place| place.column),
+        "sent": failure.sent,
+        "expected": failure.expected,
+        "received": failure.received,
+        "found": failure.shown,
+    })
+}
+
+fn case(result: &CaseResult) -> Value {
+    let finding = |found: &WireFinding| json!({ "severity": found.severity.name(), "rule": found.rule, "message": found.message });
+    json!({
+        "name": result.case.name,
+        "script": result.script,
+        "line": result.case.line,
+        "section": result.case.section,
+        "verdict": result.verdict.name(),
+        "reason": result.reason,
+        "needs": result.case.needs.names(),
+        "unsettled": result.case.unsettled,
+        "notes": result.notes,
+        "failure": result.failure.as_ref().map(failure),
+        "seconds": result.duration.as_secs_f64(),
+        "reply_times": result.reply_times.iter().map(Duration::as_secs_f64).collect::<Vec<_>>(),
+        "findings": result.findings.iter().map(finding).collect::<Vec<_>>(),
+    })
+}
+
+impl Report {
+    /// Writes it as JSON, on one line.
+    pub fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
+        let setup = &self.setup;
+        let report = json!({
+            "format_version": FORMAT_VERSION,
+            "lcdscope": env!("CARGO_PKG_VERSION"),
+            "board": setup.board().name,
+            "bus": setup.bus().name(),
+            "addr": (setup.bus() == BusKind::I2c).then_some(setup.address),
+            "baud": (setup.bus() == BusKind::Uart).then_some(setup.baud),
+            "target": self.target,
+            "simulated": self.simulated,
+            "allowed": self.allowed.names(),
+            "passed": self.count(Verdict::Passed),
+            "failed": self.count(Verdict::Failed),
+            "unverified": self.count(Verdict::Unverified),
+            "skipped": self.count(Verdict::Skipped),
+            "inconclusive": self.inconclusive(),
+            "hint": self.hint,
+            "seconds": self.duration.as_secs_f64(),
+            "cases": self.cases.iter().map(case).collect::<Vec<_>>(),
+        });
+        writeln!(out, "{report}")
+    }
+}

@@ -1,0 +1,261 @@
+//! Runs one case, and arrives at its verdict.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::link::{Answer, Link, QUIET};
+use super::{Operator, Trouble};
+use crate::script::{Action, Place, Step, Task};
+use crate::{Case, CaseResult, Failure, Script, Verdict};
+
+/// How often a wait looks for an interrupt.
+const SLICE: Duration = Duration::from_millis(50);
+/// The longest wait in a clean-up after an interrupt.
+const HURRIED_WAIT: Duration = Duration::from_secs(2);
+const RESTART: Duration = Duration::from_secs(1);
+
+pub struct CaseRun<'r, 'l> {
+    pub case: &'r Case,
+    pub link: &'r mut Link<'l>,
+    pub operator: Option<&'r mut dyn Operator>,
+    /// What came back for the latest message.
+    pub answer: Answer,
+    pub latest_reply: Vec<u8>,
+    pub earlier_reply: Vec<u8>,
+    /// What the witness read answered first, on boards where that cannot change.
+    pub witness_reply: Option<Vec<u8>>,
+    /// How many expectations were seen to hold.
+    pub verified: usize,
+    /// How many silences were kept.
+    pub silences: usize,
+    /// Why the first expectation that could not be observed could not.
+    pub unseen: Option<&'static str>,
+    script: &'r Script,
+    interrupt: &'r AtomicBool,
+    cleaning: bool,
+}
+
+impl<'r, 'l> CaseRun<'r, 'l> {
+    pub fn new(
+        script: &'r Script,
+        case: &'r Case,
+        link: &'r mut Link<'l>,
+        operator: Option<&'r mut dyn Operator>,
+        interrupt: &'r AtomicBool,
+    ) -> Self {
+        link.forget(case.size.or(script.size));
+        link.sent.clear();
+        Self {
+            case,
+            link,
+            operator,
+            answer: Answer::default(),
+            latest_reply: Vec::new(),
+            earlier_reply: Vec::new(),
+            witness_reply: None,
+            verified: 0,
+            silences: 0,
+            unseen: None,
+            script,
+            interrupt,
+            cleaning: false,
+        }
+    }
+
+    /// Fills in the result, and tells whether the board still answers.
+    pub fn run(mut self, result: &mut CaseResult) -> io::Result<bool> {
+        let mut troubles = Vec::from_iter(self.steps().err());
+        // Clean-up is not what the case is about.
+        let (verified, unseen) = (self.verified, self.unseen);
+        let answers = match troubles.first() {
+            Some(Trouble::Lost(_)) => true,
+            first => {
+                let shaken = matches!(first, Some(Trouble::Fault(_))) || self.case.unsettled.is_some();
+                self.tidy(shaken, &mut troubles)
+            }
+        };
+        (result.verdict, result.reason) = match (&self.case.unsettled, unseen, verified) {
+            (Some(_), ..) => (Verdict::Unverified, Some("the manual leaves this open".into())),
+            (_, Some(why), _) => (Verdict::Unverified, Some(why.into())),
+            (_, _, 0) if self.silences > 0 => (Verdict::Unverified, Some("an absent board is silent too".into())),
+            (_, _, 0) => (Verdict::Unverified, Some("nothing was seen that could have been wrong".into())),
+            _ => (Verdict::Passed, None),
+        };
+        result.notes = std::mem::take(&mut self.link.notes);
+        let mut lost = None;
+        for (index, trouble) in troubles.into_iter().enumerate() {
+            let reason = match trouble {
+                Trouble::Fault(failure) => {
+                    self.judge(*failure, index == 0, answers, result);
+                    continue;
+                }
+                Trouble::Skip(reason) => reason,
+                Trouble::Interrupted => "interrupted".into(),
+                Trouble::Lost(error) => {
+                    result.notes.extend(self.link.owed().iter().map(|owed| format!("not restored: send {owed}")));
+                    lost = Some(error);
+                    "the adapter was lost".into()
+                }
+            };
+            if result.verdict != Verdict::Failed {
+                (result.verdict, result.reason) = (Verdict::Skipped, Some(reason));
+            }
+        }
+        lost.map_or(Ok(answers), Err)
+    }
+
+    fn judge(&self, failure: Failure, first: bool, answers: bool, result: &mut CaseResult) {
+        let in_steps = failure.line().is_some_and(|line| self.case.cleanup.first().is_none_or(|step| line < step.line));
+        match (&self.case.optional, &self.case.unsettled) {
+            (Some(reason), _) if failure.unanswered && answers && (first || result.verdict == Verdict::Skipped) => {
+                (result.verdict, result.reason) = (Verdict::Skipped, Some(reason.clone()));
+            }
+            (_, Some(_)) if in_steps => result.notes.push(failure.summary()),
+            _ if result.failure.is_some() => result.notes.push(format!("in the clean-up: {}", failure.summary())),
+            _ => (result.verdict, result.reason, result.failure) = (Verdict::Failed, None, Some(failure)),
+        }
+    }
+
+    fn steps(&mut self) -> Result<(), Trouble> {
+        let steps = &self.case.steps[..];
+        for (index, step) in steps.iter().enumerate() {
+            let later = &steps[index + 1..];
+            let outcome = if self.is_interrupted() && !self.link.follower.is_midway() {
+                Err(Trouble::Interrupted)
+            } else {
+                self.step(step, later)
+            };
+            match (outcome, &step.action) {
+                (Ok(()), _) => {}
+                (Err(Trouble::Fault(failure)), Action::Expect(_)) if self.case.unsettled.is_some() => {
+                    self.link.notes.push(failure.summary());
+                }
+                (Err(trouble), _) => {
+                    self.complete_command(later)?;
+                    return Err(trouble);
+                }
+            }
+        }
+        match steps.last() {
+            Some(last) => self.expect_nothing_unasked(QUIET).map_err(|trouble| self.placed(trouble, last)),
+            None => Ok(()),
+        }
+    }
+
+    /// Sends the rest of a command that has been begun, since the board would take the clean-up for it.
+    fn complete_command(&mut self, later: &[Step]) -> Result<(), Trouble> {
+        for step in later {
+            if let (Action::Send(message) | Action::Witness(Some(message)), true) =
+                (&step.action, self.link.follower.is_midway())
+                && let Err(lost @ Trouble::Lost(_)) = self.link.send(message)
+            {
+                return Err(lost);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the clean-up, every step of it, and restores the board. Tells whether it answers.
+    fn tidy(&mut self, shaken: bool, troubles: &mut Vec<Trouble>) -> bool {
+        self.cleaning = true;
+        let mut answers = true;
+        let mut attempt = |troubles: &mut Vec<Trouble>| -> Result<(), Trouble> {
+            answers = !shaken || self.link.recover()?;
+            let steps = &self.case.cleanup[..];
+            for (index, step) in steps.iter().enumerate() {
+                self.link.restoring = true;
+                match self.step(step, &steps[index + 1..]) {
+                    Ok(()) => {}
+                    Err(lost @ Trouble::Lost(_)) => return Err(lost),
+                    Err(trouble) => troubles.extend((answers && troubles.len() < 2).then_some(trouble)),
+                }
+            }
+            if let Some(simulator) = self.link.simulator() {
+                simulator.release();
+            }
+            self.link.restore()
+        };
+        let outcome = attempt(troubles);
+        troubles.extend(outcome.err());
+        answers
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
+    fn placed(&self, trouble: Trouble, step: &Step) -> Trouble {
+        let Trouble::Fault(mut failure) = trouble else { return trouble };
+        if failure.sent.is_empty() {
+            failure.sent.clone_from(&self.link.sent);
+        }
+        failure.place = Some(Place::new(&self.script.name, &self.script.text, step.span.clone()));
+        Trouble::Fault(failure)
+    }
+
+    fn step(&mut self, step: &Step, later: &[Step]) -> Result<(), Trouble> {
+        let outcome = match &step.action {
+            Action::Send(message) => self.send(message, later),
+            Action::Witness(message) => self.witness(message.as_ref()),
+            Action::Probe { original } => self.probe(*original, later),
+            Action::Wait(time) => self.wait(*time),
+            Action::Poll { message, until, within } => self.poll(message, until, *within),
+            Action::Expect(expectation) => {
+                let before = self.verified + self.silences;
+                let outcome = self.expect(expectation);
+                if self.case.unsettled.is_some() && self.verified + self.silences > before && !self.cleaning {
+                    self.link.notes.push(format!("holds: {}", &self.script.text[step.span.clone()]));
+                }
+                outcome
+            }
+            Action::Task(task) => self.task(task),
+        };
+        outcome.map_err(|trouble| self.placed(trouble, step))
+    }
+
+    pub fn wait(&mut self, time: Duration) -> Result<(), Trouble> {
+        let began = self.link.now();
+        loop {
+            let waited = self.link.now().saturating_sub(began);
+            match (self.is_interrupted(), self.cleaning) {
+                _ if waited >= time => return Ok(()),
+                (true, false) => return Err(Trouble::Interrupted),
+                (true, true) if waited >= HURRIED_WAIT => return Ok(()),
+                _ => self.link.sleep(time.saturating_sub(waited).min(SLICE)),
+            }
+        }
+    }
+
+    fn task(&mut self, task: &Task) -> Result<(), Trouble> {
+        let dialect = self.link.setup.dialect;
+        match (task, self.link.simulator()) {
+            (Task::Press(key), Some(simulator)) => simulator.press(*key),
+            (Task::Release, Some(simulator)) => simulator.release(),
+            (Task::Restart, Some(simulator)) => simulator.restart(),
+            (Task::Press(key), None) => {
+                self.have_done(&format!("Press {} and hold it down", dialect.key_name(*key)))?;
+            }
+            (Task::Release, None) => self.have_done("Let go of every key")?,
+            (Task::Restart, None) => self.have_done("Switch the board off, and on again")?,
+            (Task::Other(instruction), _) => self.have_done(instruction)?,
+        }
+        if matches!(task, Task::Restart) {
+            self.link.sleep(RESTART);
+            self.link.settle()?;
+            self.link.forget(self.case.size.or(self.script.size));
+            self.link.find_after_restart()?;
+        }
+        Ok(())
+    }
+
+    fn have_done(&mut self, instruction: &str) -> Result<(), Trouble> {
+        let done =
+            !self.is_interrupted() && self.operator.as_mut().is_some_and(|operator| operator.perform(instruction));
+        match (done, self.is_interrupted()) {
+            (true, _) => Ok(()),
+            (_, true) => Err(Trouble::Interrupted),
+            _ => Err(Trouble::Skip("the operator passed over it".into())),
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! Puts messages on the bus at the pace that the board can take, and keeps track of what they do to it.
+
+use std::io;
+use std::time::Duration;
+
+use lcdscope_decoder::board::{BoardModel, BoardRef, Command, Storage};
+use lcdscope_decoder::bus::BusKind;
+use lcdscope_decoder::screen::Size;
+use lcdscope_decoder::{Span, Timebase, units};
+
+use super::restore::Undo;
+use super::{Exchange, Trouble};
+use crate::dialect::{Family, Frame, SYNC};
+use crate::follow::{Event, Follower};
+use crate::script::Message;
+use crate::transport::Transport;
+use crate::{Failure, Setup, Simulator};
+
+/// How long a serial line has to stay quiet for a reply to count as over. USB adapters hold bytes back for 16 ms.
+pub const QUIET: Duration = Duration::from_millis(30);
+pub const POLL_PERIOD: Duration = Duration::from_millis(5);
+/// The gap after each byte to a board that has no buffer.
+const BYTE_GAP: Duration = Duration::from_millis(2);
+/// More than any reply, so that a board that babbles cannot hold the run up.
+const MAX_HEARD: usize = 128;
+/// Room to ask for before a Remember, since no read may come between it and its command.
+const ROOM_AFTER_REMEMBER: usize = 24;
+
+/// What came back for a message.
+#[derive(Debug, Clone, Default)]
+pub struct Answer {
+    pub acknowledged: Option<bool>,
+    pub reply: Vec<u8>,
+    /// From the end of the request to the end of the reply, as the host sees it.
+    pub took: Duration,
+}
+
+pub struct Link<'a> {
+    pub setup: &'a Setup,
+    pub address: u8,
+    /// The address that the board was last told to take.
+    pub stored_address: Option<u8>,
+    pub baud: u32,
+    pub follower: Follower,
+    /// What this case's commands should have done.
+    pub model: BoardModel,
+    pub undo: Undo,
+    /// Whether outputs are being switched off, which a doubtful buffer must not hold up.
+    pub restoring: bool,
+    /// The framed bytes of the latest messages, without pacing reads.
+    pub sent: Vec<u8>,
+    /// What the board did that is worth recording.
+    pub notes: Vec<String>,
+    /// Bytes that are known to fit the board's buffer.
+    room: usize,
+    exchanges: Vec<Exchange>,
+    transport: &'a mut dyn Transport,
+}
+
+fn new_model(setup: &Setup, size: Option<Size>) -> BoardModel {
+    BoardModel::new(setup.board(), size, Timebase::stamped(1e6))
+}
+
+impl<'a> Link<'a> {
+    pub fn new(transport: &'a mut dyn Transport, setup: &'a Setup) -> Self {
+        Self {
+            setup,
+            address: setup.address,
+            stored_address: None,
+            baud: setup.baud,
+            follower: Follower::new(setup.dialect),
+            model: new_model(setup, setup.size),
+            undo: Undo::default(),
+            restoring: false,
+            sent: Vec::new(),
+            notes: Vec::new(),
+            room: 0,
+            exchanges: Vec::new(),
+            transport,
+        }
+    }
+
+    pub fn now(&self) -> Duration {
+        self.transport.now()
+    }
+
+    pub fn sleep(&mut self, time: Duration) {
+        self.transport.sleep(time);
+    }
+
+    pub fn simulator(&mut self) -> Option<&mut Simulator> {
+        self.transport.simulator()
+    }
+
+    pub fn take_exchanges(&mut self) -> Vec<Exchange> {
+        std::mem::take(&mut self.exchanges)
+    }
+
+    /// Starts afresh on what the board holds.
+    pub fn forget(&mut self, size: Option<Size>) {
+        let size = self.simulator().map(|simulator| simulator.state().screen().size()).or(self.setup.size).or(size);
+        (self.model, self.follower, self.room) = (new_model(self.setup, size), Follower::new(self.setup.dialect), 0);
+    }
+
+    /// Waits for a board that has just been powered, and drops what a serial line held.
+    pub fn settle(&mut self) -> io::Result<()> {
+        self.sleep(Duration::from_secs_f64(self.setup.board().power_up));
+        self.listen(QUIET).map(drop)
+    }
+
+    pub fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        self.baud = baud;
+        self.transport.set_baud(baud)
+    }
+
+    /// Sends a message and collects its reply, which is not judged here.
+    pub fn send(&mut self, message: &Message) -> Result<Answer, Trouble> {
+        let mut answer = Answer::default();
+        for frame in self.setup.dialect.frames(message) {
+            let events = self.follower.clone().feed(&frame);
+            if !self.follower.is_midway() {
+                match self.make_room(&frame, &events) {
+                    Err(Trouble::Fault(_)) if self.restoring => {}
+                    other => other?,
+                }
+            }
+            self.prepare_undo(&events)?;
+            self.sent.extend(&frame.bytes);
+            answer = self.transmit(&frame)?;
+            // A write that was refused part of the way may still have been acted on.
+            self.follower.feed(&frame);
+            self.follow(&frame, &events, answer.acknowledged != Some(false))?;
+            if answer.acknowledged == Some(false) {
+                break;
+            }
+        }
+        Ok(answer)
+    }
+
+    fn follow(&mut self, frame: &Frame, events: &[Event], taken: bool) -> Result<(), Trouble> {
+        let dialect = self.setup.dialect;
+        let mut busy = if dialect.is_one_way() { BYTE_GAP } else { Duration::ZERO };
+        for event in events {
+            let Event::Command { spec, values, remembered } = event else { continue };
+            let span = Span::at(self.now().as_micros() as u64);
+            let mut command = Command::new(span, BoardRef::new(dialect.board), dialect.bus, spec, values);
+            command.executed = taken && (*remembered || spec.storage != Storage::NeedsRemember);
+            self.model.apply(&command);
+            self.undo.record(self.setup, spec, values, *remembered, taken);
+            busy += dialect.busy(spec, values, *remembered);
+        }
+        self.room = self.room.saturating_sub(if frame.receive == 0 { frame.bytes.len() } else { 1 });
+        self.sleep(busy);
+        if taken { self.follow_link(events) } else { Ok(()) }
+    }
+
+    /// Polls the board until its buffer has room for the frame.
+    fn make_room(&mut self, frame: &Frame, events: &[Event]) -> Result<(), Trouble> {
+        let dialect = self.setup.dialect;
+        let Some(read) = dialect.room_read().filter(|_| frame.receive == 0) else { return Ok(()) };
+        let remembers =
+            events.iter().any(|event| matches!(event, Event::Command { spec, .. } if spec.name == "remember"));
+        let capacity = dialect.board.buffer.unwrap_or(0);
+        // An LCD03 holds 64 bytes, and a status read may itself take up room.
+        let needed = if remembers { ROOM_AFTER_REMEMBER } else { frame.bytes.len().min(capacity * 3 / 5) };
+        // Bytes with no SYNC carry on the last command, which a read would end.
+        if dialect.bus == BusKind::Spi && frame.bytes.first() != Some(&SYNC) {
+            return Ok(());
+        }
+        let (poll, deadline) = (dialect.frames(&read).remove(0), self.now() + self.setup.timeout);
+        while self.room < needed {
+            let answer = self.transmit(&poll)?;
+            let Some(&status) = answer.reply.first() else { return Ok(()) };
+            let room = usize::from(if dialect.family == Family::Lcd2s { status & 0x7F } else { status });
+            self.room = if room <= capacity { room } else { 0 };
+            if room > capacity || room < needed && self.now() > deadline {
+                let message = format!("the board reports room for {}", units::counted(room, "byte"));
+                let mut failure = Failure::new(message).against(format!("room for {needed} to {capacity}"), &[status]);
+                failure.sent = poll.bytes;
+                return Err(failure.into());
+            }
+            if room < needed {
+                self.sleep(POLL_PERIOD);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn transmit(&mut self, frame: &Frame) -> io::Result<Answer> {
+        let began = self.now();
+        match self.setup.bus() {
+            BusKind::I2c => {
+                let address = frame.chip.unwrap_or(self.address);
+                let pause = self.setup.dialect.read_pause().filter(|_| frame.receive > 0 && !frame.bytes.is_empty());
+                let reply = match pause {
+                    Some(_) if self.i2c(address, &frame.bytes, 0)?.is_none() => None,
+                    Some(pause) => {
+                        self.sleep(pause);
+                        self.i2c(address, &[], frame.receive)?
+                    }
+                    None => self.i2c(address, &frame.bytes, frame.receive)?,
+                };
+                let took = self.now().saturating_sub(began + pause.unwrap_or_default());
+                Ok(Answer { acknowledged: Some(reply.is_some()), reply: reply.unwrap_or_default(), took })
+            }
+            BusKind::Spi => {
+                let received = self.transport.spi(&frame.bytes)?;
+                let reply = received[received.len().saturating_sub(frame.receive)..].to_vec();
+                self.exchanges.push(Exchange { at: began, sent: frame.bytes.clone(), received, ..Exchange::default() });
+                Ok(Answer { acknowledged: None, reply, took: self.now().saturating_sub(began) })
+            }
+            _ => self.burst(frame),
+        }
+    }
+
+    pub fn i2c(&mut self, address: u8, write: &[u8], read: usize) -> io::Result<Option<Vec<u8>>> {
+        let at = self.now();
+        let reply = self.transport.i2c(address, write, read)?;
+        self.exchanges.push(Exchange {
+            at,
+            address: Some(address),
+            sent: write.to_vec(),
+            requested: read,
+            received: reply.clone().unwrap_or_default(),
+            acknowledged: Some(reply.is_some()),
+            baud: None,
+        });
+        Ok(reply)
+    }
+
+    fn burst(&mut self, frame: &Frame) -> io::Result<Answer> {
+        let at = self.now();
+        self.transport.send(&frame.bytes)?;
+        self.exchanges.push(Exchange { at, baud: Some(self.baud), sent: frame.bytes.clone(), ..Exchange::default() });
+        let (asked, mut answer) = (self.now(), Answer::default());
+        while answer.reply.len() < frame.receive {
+            let heard = self.hear((asked + self.setup.timeout).saturating_sub(self.now()))?;
+            if heard.is_empty() {
+                return Ok(answer);
+            }
+            answer.reply.extend(heard);
+            answer.took = self.now().saturating_sub(asked);
+        }
+        if frame.receive > 0 {
+            answer.reply.extend(self.listen(QUIET)?);
+        }
+        Ok(answer)
+    }
+
+    fn hear(&mut self, patience: Duration) -> io::Result<Vec<u8>> {
+        let heard = self.transport.receive(patience)?;
+        if let Some(exchange) = self.exchanges.last_mut() {
+            exchange.received.extend(&heard);
+        }
+        Ok(heard)
+    }
+
+    /// All that arrives on a serial line until it has been quiet for so long.
+    pub fn listen(&mut self, quiet: Duration) -> io::Result<Vec<u8>> {
+        let mut all = Vec::new();
+        while self.setup.bus() == BusKind::Uart && !self.setup.dialect.is_one_way() && all.len() < MAX_HEARD {
+            let heard = self.hear(if all.is_empty() { quiet } else { quiet.min(QUIET) })?;
+            if heard.is_empty() {
+                break;
+            }
+            all.extend(heard);
+        }
+        Ok(all)
+    }
+}

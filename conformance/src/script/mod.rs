@@ -1,0 +1,215 @@
+//! The script language: its checked form, and the suites that are written in it.
+
+mod error;
+mod expectation;
+mod message;
+mod outline;
+mod pattern;
+mod recorder;
+mod source;
+mod step;
+mod tokens;
+
+use std::ops::Range;
+use std::time::Duration;
+
+use lcdscope_decoder::board::CommandSpec;
+use lcdscope_decoder::screen::Size;
+
+pub use error::ScriptError;
+pub(crate) use error::{Mistake, Place};
+pub(crate) use expectation::{Expectation, ReplyCheck, ScreenCheck, Switch};
+pub use recorder::Recorder;
+
+use crate::dialect::{Dialect, Family};
+use crate::follow::Follower;
+use crate::{Permissions, Setup};
+
+/// The newest version of the language. A script that names none is in version 1.
+const FORMAT: u32 = 1;
+
+/// A script that has been checked whole, for one board on one bus.
+#[derive(Debug, Clone)]
+pub struct Script {
+    pub(crate) name: String,
+    pub(crate) text: String,
+    pub(crate) size: Option<Size>,
+    pub(crate) cases: Vec<Case>,
+}
+
+/// One named case of a [`Script`].
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Case {
+    /// Its name, which no other case of the script has on this bus.
+    pub name: String,
+    /// Where the manual has what it checks.
+    pub section: Option<String>,
+    /// The question that it would settle, if the manual leaves the answer open.
+    pub unsettled: Option<String>,
+    /// What it has to be allowed.
+    pub needs: Permissions,
+    /// The only size of display that it is for.
+    pub size: Option<Size>,
+    /// Why the board may rightly not answer.
+    pub(crate) optional: Option<String>,
+    pub(crate) line: usize,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) cleanup: Vec<Step>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Step {
+    pub action: Action,
+    pub line: usize,
+    /// Where it is in the script's text.
+    pub span: Range<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Action {
+    Send(Message),
+    /// The board's witness read, after a message if there is one.
+    Witness(Option<Message>),
+    /// An empty I2C write, to the board's address or to the one it had when the case began.
+    Probe {
+        original: bool,
+    },
+    Wait(Duration),
+    Poll {
+        message: Message,
+        until: ReplyCheck,
+        within: Duration,
+    },
+    Expect(Expectation),
+    Task(Task),
+}
+
+/// Something that takes hands.
+#[derive(Debug, Clone)]
+pub(crate) enum Task {
+    Press(u8),
+    Release,
+    Restart,
+    Other(String),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Message {
+    pub body: Body,
+    /// The length of its reply.
+    pub receive: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Body {
+    Command(&'static CommandSpec, Vec<u8>),
+    /// Bytes that still need the bus's framing.
+    Raw(Vec<u8>),
+    Wire(Vec<u8>),
+}
+
+impl Message {
+    pub fn command(spec: &'static CommandSpec, values: Vec<u8>) -> Self {
+        Self { body: Body::Command(spec, values), receive: spec.reply.map_or(0, |reply| reply.fields.len()) }
+    }
+
+    pub fn spec(&self) -> Option<&'static CommandSpec> {
+        if let Body::Command(spec, _) = self.body { Some(spec) } else { None }
+    }
+}
+
+impl Script {
+    /// The most that a script may hold, in bytes.
+    pub const MAX_LENGTH: usize = 16 << 20;
+
+    /// Checks a script as it was saved. `name` is what messages call it.
+    pub fn parse(name: &str, saved: &[u8], setup: &Setup) -> Result<Self, ScriptError> {
+        let text = source::decode(saved).map_err(|message| ScriptError::whole(name, message))?;
+        match outline::parse(&text, setup) {
+            Ok((size, cases)) => Ok(Self { name: name.into(), text, size, cases }),
+            Err(mistakes) => Err(ScriptError::new(name, &text, mistakes)),
+        }
+    }
+
+    /// The suite that ships for the board.
+    pub fn suite(setup: &Setup) -> Result<Self, ScriptError> {
+        let text = match setup.dialect.family {
+            Family::Lcd2s => include_str!("../../suites/lcd2s.lcd"),
+            Family::Ims => include_str!("../../suites/ims.lcd"),
+            Family::Lcd05 => include_str!("../../suites/lcd05.lcd"),
+            Family::Olimex => include_str!("../../suites/olimex.lcd"),
+            Family::Axe033 => include_str!("../../suites/axe033.lcd"),
+        };
+        Self::parse(&format!("{}.lcd", setup.board().name), text.as_bytes(), setup)
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its text, with plain line ends.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The size of display that it says it is written for.
+    pub fn size(&self) -> Option<Size> {
+        self.size
+    }
+
+    /// Its cases for this bus.
+    pub fn cases(&self) -> &[Case] {
+        &self.cases
+    }
+
+    /// Leaves out the cases that `keep` refuses.
+    pub fn retain(&mut self, keep: impl FnMut(&Case) -> bool) {
+        self.cases.retain(keep);
+    }
+}
+
+impl Case {
+    /// Whether it has steps that take hands.
+    pub fn needs_operator(&self) -> bool {
+        self.tasks().next().is_some()
+    }
+
+    /// The names of the commands that it sends by name.
+    pub fn commands(&self) -> impl Iterator<Item = &'static str> {
+        self.steps.iter().filter_map(|step| Some(step.action.message()?.spec()?.name))
+    }
+
+    pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {
+        let steps = self.steps.iter().chain(&self.cleanup);
+        steps.filter_map(|step| if let Action::Task(task) = &step.action { Some(task) } else { None })
+    }
+}
+
+impl Action {
+    fn message(&self) -> Option<&Message> {
+        match self {
+            Self::Send(message) | Self::Witness(Some(message)) | Self::Poll { message, .. } => Some(message),
+            _ => None,
+        }
+    }
+}
+
+/// What the bytes of these steps need, as the board would read them.
+fn needs(steps: &[Step], dialect: Dialect) -> Permissions {
+    let (mut follower, mut needs) = (Follower::new(dialect), Permissions::NONE);
+    for Step { action, .. } in steps {
+        // Reads that repeat, or a restart, in the middle of a command leave what follows to chance.
+        let mut uncertain = follower.is_midway() && matches!(action, Action::Poll { .. } | Action::Task(Task::Restart));
+        for frame in action.message().iter().flat_map(|message| dialect.frames(message)) {
+            follower.feed(&frame).iter().for_each(|event| needs |= event.needs());
+        }
+        uncertain |= follower.is_midway() && matches!(action, Action::Witness(_));
+        if uncertain {
+            return Permissions::ALL;
+        }
+    }
+    // Whatever is sent next would complete the command.
+    if follower.is_midway() { Permissions::ALL } else { needs }
+}

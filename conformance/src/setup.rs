@@ -1,0 +1,88 @@
+//! The board under test, and how it is reached.
+
+use std::io;
+use std::time::Duration;
+
+use lcdscope_decoder::board::{BOARDS, Board};
+use lcdscope_decoder::bus::{BusKind, UartSettings};
+use lcdscope_decoder::screen::Size;
+
+use crate::dialect::{Dialect, Family};
+
+/// A board on one of its buses.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Setup {
+    /// Its 7-bit I2C address.
+    pub address: u8,
+    /// The size of its display, if that is known.
+    pub size: Option<Size>,
+    /// Its baud rate.
+    pub baud: u32,
+    /// The fastest I2C or SPI clock to ask of an adapter, in hertz.
+    pub clock: f64,
+    /// How long a reply may take.
+    pub timeout: Duration,
+    /// Whether a Bus Pirate switches its supplies on.
+    pub power: bool,
+    pub(crate) dialect: Dialect,
+}
+
+impl Setup {
+    /// The board as it is sold.
+    pub fn new(board: &'static Board, bus: BusKind) -> io::Result<Self> {
+        let Some(family) = Family::of(board) else {
+            let names: Vec<_> = Self::boards().map(|board| board.name).collect();
+            return Err(invalid(format!("{} cannot be tested; use one of {}", board.name, names.join(", "))));
+        };
+        if !board.buses.contains(&bus) {
+            let buses: Vec<_> = board.buses.iter().map(|bus| bus.name()).collect();
+            return Err(invalid(format!("{} has no {}; it has {}", board.name, bus.name(), buses.join(" and "))));
+        }
+        Ok(Self {
+            address: board.i2c.as_ref().map_or(0, |i2c| i2c.default_address),
+            size: if let [only] = board.sizes { Some(*only) } else { None },
+            baud: board.uart.as_ref().map_or(0, |uart| uart.settings.baud as u32),
+            // Some adapters ignore clock stretching, which a microcontroller is less likely to need at this rate.
+            clock: 50e3,
+            timeout: Duration::from_secs(1),
+            power: true,
+            dialect: Dialect { board, bus, family },
+        })
+    }
+
+    /// The boards that can be tested.
+    pub fn boards() -> impl Iterator<Item = &'static Board> {
+        BOARDS.iter().copied().filter(|board| Family::of(board).is_some())
+    }
+
+    /// The kind of board.
+    pub fn board(&self) -> &'static Board {
+        self.dialect.board
+    }
+
+    /// The bus it is tested on.
+    pub fn bus(&self) -> BusKind {
+        self.dialect.bus
+    }
+
+    /// The settings of its serial line.
+    pub fn uart(&self) -> UartSettings {
+        let mut settings = self.board().uart.as_ref().map_or_else(UartSettings::default, |uart| uart.settings);
+        settings.baud = self.baud.into();
+        settings
+    }
+
+    pub(crate) fn largest_size(&self) -> Size {
+        self.size.or(self.board().sizes.last().copied()).unwrap_or(Size::LARGE)
+    }
+
+    /// How long one byte is on the serial line at that rate.
+    pub(crate) fn byte_time(&self, baud: u32) -> Duration {
+        Duration::from_secs_f64((9.0 + self.uart().stop_bits) / f64::from(baud.max(1)))
+    }
+}
+
+pub(crate) fn invalid(message: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, message)
+}

@@ -1,0 +1,151 @@
+//! The Bus Pirate v3 and v4, in their binary I2C and SPI modes.
+
+use std::io;
+use std::time::Duration;
+
+use lcdscope_decoder::bus::BusKind;
+use lcdscope_decoder::units::hex;
+use serialport::StopBits;
+
+use super::serial::Port;
+use super::{Transport, pick_clock};
+use crate::Setup;
+
+const RESET: u8 = 0x00;
+const ENTER_SPI: u8 = 0x01;
+const ENTER_I2C: u8 = 0x02;
+const TO_TERMINAL: u8 = 0x0F;
+/// On SPI these two work the select line.
+const START: u8 = 0x02;
+const STOP: u8 = 0x03;
+const READ: u8 = 0x04;
+const ACK: u8 = 0x06;
+const NACK: u8 = 0x07;
+const ONE_BYTE: u8 = 0x10;
+const PERIPHERALS: u8 = 0x40;
+const POWER: u8 = 0x08;
+const PULL_UPS: u8 = 0x04;
+const SELECT_HIGH: u8 = 0x01;
+const DRIVEN_MODE_0: u8 = 0x8A;
+const DONE: u8 = 0x01;
+
+const I2C_CLOCKS: [(f64, u8); 4] = [(5e3, 0x60), (50e3, 0x61), (100e3, 0x62), (400e3, 0x63)];
+const SPI_CLOCKS: [(f64, u8); 4] = [(30e3, 0x60), (125e3, 0x61), (250e3, 0x62), (1e6, 0x63)];
+const BANNER: &[u8] = b"BBIO1";
+const GLANCE: Duration = Duration::from_millis(25);
+const SETTLE: Duration = Duration::from_millis(150);
+const POWER_UP: Duration = Duration::from_millis(500);
+
+struct BusPirate(Port);
+
+pub fn open(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
+    let mut port = Port::open(path, 115_200, StopBits::One, setup)?;
+    port.drain(GLANCE)?;
+    if !enter_binary_mode(&mut port)? {
+        // A menu of the terminal may be open.
+        port.write(b"\n\n\n\n\n\n\n\n\n\n#\n")?;
+        port.drain(SETTLE)?;
+        if !enter_binary_mode(&mut port)? {
+            return Err(io::Error::other("no Bus Pirate v3 or v4 answers on this port"));
+        }
+    }
+    let mut pirate = BusPirate(port);
+    let (enter, name, settings) = match setup.bus() {
+        BusKind::I2c => (ENTER_I2C, b"I2C1", vec![pick_clock(&I2C_CLOCKS, setup.clock)]),
+        _ => (ENTER_SPI, b"SPI1", vec![pick_clock(&SPI_CLOCKS, setup.clock), DRIVEN_MODE_0]),
+    };
+    let answer = pirate.0.ask(&[enter], name.len());
+    if !answer.is_ok_and(|answer| answer == name) {
+        return Err(io::Error::other(format!(
+            "the Bus Pirate does not enter {} mode; only v3 and v4 are supported",
+            setup.bus().name()
+        )));
+    }
+    let lines = if setup.bus() == BusKind::I2c { PULL_UPS } else { SELECT_HIGH };
+    for setting in settings.into_iter().chain([PERIPHERALS | lines | if setup.power { POWER } else { 0 }]) {
+        pirate.order(setting)?;
+    }
+    if setup.power {
+        std::thread::sleep(POWER_UP);
+    }
+    Ok(Box::new(pirate))
+}
+
+fn enter_binary_mode(port: &mut Port) -> io::Result<bool> {
+    let mut heard = Vec::new();
+    let has_banner = |heard: &[u8]| heard.windows(BANNER.len()).any(|window| window == BANNER);
+    // The terminal wants twenty, and a command that an earlier program left unfinished takes some more.
+    for _ in 0..25 {
+        port.write(&[RESET])?;
+        heard.extend(port.read(256, GLANCE)?);
+        if has_banner(&heard) {
+            break;
+        }
+    }
+    // Each surplus zero earns another banner.
+    heard.extend(port.drain(SETTLE)?);
+    Ok(has_banner(&heard))
+}
+
+impl BusPirate {
+    fn order(&mut self, command: u8) -> io::Result<()> {
+        match self.0.ask(&[command], 1)?[..] {
+            [DONE] => Ok(()),
+            ref other => Err(io::Error::other(format!("the Bus Pirate answered {command:02X} with {}", hex(other)))),
+        }
+    }
+
+    /// Writes in bulk commands, one byte at a time, because the adapter has next to no buffer.
+    /// Each byte earns an answer, and `go_on` decides after each command whether to send the next.
+    fn transfer(&mut self, bytes: &[u8], go_on: fn(&[u8]) -> bool) -> io::Result<Vec<u8>> {
+        let mut answers = Vec::new();
+        for piece in bytes.chunks(16) {
+            self.order(ONE_BYTE + piece.len() as u8 - 1)?;
+            for &byte in piece {
+                answers.extend(self.0.ask(&[byte], 1)?);
+            }
+            if !go_on(&answers) {
+                break;
+            }
+        }
+        Ok(answers)
+    }
+
+    /// A START, the address and the data. Tells whether all was acknowledged.
+    fn address(&mut self, address_byte: u8, data: &[u8]) -> io::Result<bool> {
+        let acknowledged = |answers: &[u8]| answers.iter().all(|&answer| answer == 0);
+        self.order(START)?;
+        Ok(acknowledged(&self.transfer(&[address_byte], acknowledged)?)
+            && acknowledged(&self.transfer(data, acknowledged)?))
+    }
+}
+
+impl Transport for BusPirate {
+    fn i2c(&mut self, address: u8, write: &[u8], read: usize) -> io::Result<Option<Vec<u8>>> {
+        let written = write.is_empty() && read > 0 || self.address(address << 1, write)?;
+        let acknowledged = written && (read == 0 || self.address(address << 1 | 1, &[])?);
+        let mut reply = Vec::new();
+        while acknowledged && reply.len() < read {
+            reply.extend(self.0.ask(&[READ], 1)?);
+            self.order(if reply.len() < read { ACK } else { NACK })?;
+        }
+        self.order(STOP)?;
+        Ok(acknowledged.then_some(reply))
+    }
+
+    fn spi(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        self.order(START)?;
+        let received = self.transfer(bytes, |_| true)?;
+        self.order(STOP)?;
+        Ok(received)
+    }
+}
+
+impl Drop for BusPirate {
+    fn drop(&mut self) {
+        // An adapter that has gone cannot be tidied.
+        if self.0.ask(&[RESET], BANNER.len()).is_ok() {
+            let _ = self.0.ask(&[TO_TERMINAL], 1);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Linux's i2c-dev and spidev. The kernel's drivers keep the time-outs.
+
+use std::io::{self, ErrorKind};
+
+use i2cdev::core::{I2CMessage, I2CTransfer};
+use i2cdev::linux::{LinuxI2CBus, LinuxI2CDevice, LinuxI2CMessage};
+use libc::{EAGAIN, EBUSY, EINVAL, EIO, ENOTTY, ENXIO, EOPNOTSUPP, EREMOTEIO, ETIMEDOUT};
+use spidev::{SpiModeFlags, Spidev, SpidevOptions, SpidevTransfer};
+
+use super::Transport;
+use crate::Setup;
+
+/// The CH341's driver drops all that comes after this many bytes of a transfer.
+const MAX_SPI: usize = 31;
+
+fn explained(error: impl Into<io::Error>) -> io::Error {
+    let error = error.into();
+    let cause = match (error.raw_os_error(), error.kind()) {
+        (Some(EBUSY), _) => "a kernel driver owns the board; unbind it first",
+        (Some(ENOTTY | EINVAL), _) => "this is not that kind of device",
+        (Some(ETIMEDOUT), _) => "the bus is held low; check the pull-ups, and switch the board off and on",
+        (Some(EAGAIN), _) => "another master took the bus",
+        (Some(EOPNOTSUPP), _) => "the controller cannot do this transfer; it may be for SMBus only",
+        (_, ErrorKind::PermissionDenied) => "join the group that owns the device",
+        (_, ErrorKind::NotFound) => "is the bus enabled, and its kernel module loaded?",
+        _ => "the adapter may have been unplugged",
+    };
+    io::Error::other(format!("{error}; {cause}"))
+}
+
+struct I2cDev(LinuxI2CBus);
+
+pub fn open_i2c(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
+    // Transfers do not check whether a kernel driver owns the address, and claiming it does.
+    if let Err(error) = LinuxI2CDevice::new(path, setup.address.into()).map_err(io::Error::from) {
+        let is_i2c = std::fs::canonicalize(path).is_ok_and(|path| path.to_string_lossy().contains("i2c"));
+        // Claiming also sets an SMBus option, which nothing here depends on.
+        if !(is_i2c && matches!(error.raw_os_error(), Some(ENOTTY | EINVAL | EOPNOTSUPP))) {
+            return Err(explained(error));
+        }
+    }
+    Ok(Box::new(I2cDev(LinuxI2CBus::new(path).map_err(explained)?)))
+}
+
+impl Transport for I2cDev {
+    fn i2c(&mut self, address: u8, write: &[u8], read: usize) -> io::Result<Option<Vec<u8>>> {
+        let mut reply = vec![0; read];
+        let writing = (!write.is_empty() || read == 0).then(|| LinuxI2CMessage::write(write));
+        let reading = (read > 0).then(|| LinuxI2CMessage::read(&mut reply));
+        let mut messages: Vec<_> =
+            writing.into_iter().chain(reading).map(|message| message.with_address(address.into())).collect();
+        match self.0.transfer(&mut messages).map(|done| done as usize == messages.len()).map_err(io::Error::from) {
+            Ok(whole) => Ok(whole.then_some(reply)),
+            // Drivers differ in what they make of a NACK.
+            Err(error) if matches!(error.raw_os_error(), Some(ENXIO | EREMOTEIO | EIO)) => Ok(None),
+            Err(error) => Err(explained(error)),
+        }
+    }
+}
+
+struct SpiDev(Spidev);
+
+pub fn open_spi(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
+    let mut device = Spidev::open(path).map_err(explained)?;
+    let options =
+        SpidevOptions::new().mode(SpiModeFlags::SPI_MODE_0).bits_per_word(8).max_speed_hz(setup.clock as u32).build();
+    device.configure(&options).map_err(explained)?;
+    Ok(Box::new(SpiDev(device)))
+}
+
+impl Transport for SpiDev {
+    fn spi(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        let mut received = vec![0; bytes.len()];
+        for (sent, received) in bytes.chunks(MAX_SPI).zip(received.chunks_mut(MAX_SPI)) {
+            self.0.transfer(&mut SpidevTransfer::read_write(sent, received)).map_err(explained)?;
+        }
+        Ok(received)
+    }
+}

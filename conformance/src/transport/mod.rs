@@ -1,0 +1,182 @@
+//! The ways to a board.
+
+mod bus_pirate;
+#[cfg(target_os = "linux")]
+mod linux;
+mod serial;
+mod usb_iss;
+
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+use std::{fmt, io};
+
+use lcdscope_decoder::bus::BusKind::{self, I2c, Spi, Uart};
+
+use crate::setup::invalid;
+use crate::{Setup, Simulator};
+
+/// One end of a bus. An error means that the adapter is lost or the bus is stuck, never that the board said no.
+pub(crate) trait Transport {
+    /// A write, a read, or both joined by a repeated START; with neither, an empty write. None for a NACK.
+    fn i2c(&mut self, _address: u8, _write: &[u8], _read: usize) -> io::Result<Option<Vec<u8>>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// One select window, with a byte back for each one sent.
+    fn spi(&mut self, _bytes: &[u8]) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Returns once the bytes have left.
+    fn send(&mut self, _bytes: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Whatever arrives first; nothing if `patience` runs out.
+    fn receive(&mut self, _patience: Duration) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn set_baud(&mut self, _baud: u32) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// The time since some fixed moment.
+    fn now(&self) -> Duration {
+        static EPOCH: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
+        EPOCH.elapsed()
+    }
+
+    fn sleep(&mut self, time: Duration) {
+        std::thread::sleep(time);
+    }
+
+    fn simulator(&mut self) -> Option<&mut Simulator> {
+        None
+    }
+}
+
+type Opener = fn(&str, &Setup) -> io::Result<Box<dyn Transport>>;
+
+#[derive(Debug)]
+struct Kind {
+    name: &'static str,
+    /// What follows the colon, if it must be there.
+    example: Option<&'static str>,
+    buses: &'static [BusKind],
+    open: Opener,
+}
+
+#[cfg(target_os = "linux")]
+use linux::{open_i2c, open_spi};
+#[cfg(not(target_os = "linux"))]
+use {only_on_linux as open_i2c, only_on_linux as open_spi};
+
+#[cfg(not(target_os = "linux"))]
+fn only_on_linux(_: &str, _: &Setup) -> io::Result<Box<dyn Transport>> {
+    Err(invalid("only Linux has this; use buspirate:PORT or usb-iss:PORT".into()))
+}
+
+static KINDS: [Kind; 6] = [
+    Kind { name: "sim", example: None, buses: &[I2c, Spi, Uart], open: open_simulator },
+    Kind { name: "serial", example: Some("/dev/ttyUSB0"), buses: &[Uart], open: serial::open },
+    Kind { name: "i2c-dev", example: Some("/dev/i2c-1"), buses: &[I2c], open: open_i2c },
+    Kind { name: "spidev", example: Some("/dev/spidev0.0"), buses: &[Spi], open: open_spi },
+    Kind { name: "buspirate", example: Some("/dev/ttyUSB0"), buses: &[I2c, Spi], open: bus_pirate::open },
+    Kind { name: "usb-iss", example: Some("/dev/ttyACM0"), buses: &[I2c, Spi], open: usb_iss::open },
+];
+
+fn open_simulator(defect: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
+    Ok(Box::new(if defect.is_empty() { Simulator::new(setup) } else { Simulator::with_defect(setup, defect)? }))
+}
+
+/// Where a board is. It parses from and prints as `sim`, `sim:DEFECT`, `serial:PORT`, `i2c-dev:DEVICE`,
+/// `spidev:DEVICE`, `buspirate:PORT` or `usb-iss:PORT`.
+#[derive(Debug, Clone)]
+pub struct Target {
+    kind: &'static Kind,
+    place: String,
+}
+
+impl Target {
+    /// Whether it is the built-in simulator.
+    pub fn is_simulator(&self) -> bool {
+        self.kind.example.is_none()
+    }
+
+    /// The buses that it can drive.
+    pub fn buses(&self) -> &'static [BusKind] {
+        self.kind.buses
+    }
+
+    /// Opens it and sets it up for the board. Nothing is sent to the board yet.
+    pub fn open(&self, setup: &Setup) -> io::Result<Connection> {
+        if !self.buses().contains(&setup.bus()) {
+            return Err(invalid(format!("{} cannot drive {}", self.kind.name, setup.bus().name())));
+        }
+        let transport = (self.kind.open)(&self.place, setup);
+        let transport = transport.map_err(|error| io::Error::new(error.kind(), format!("{self}: {error}")))?;
+        Ok(Connection { target: self.clone(), transport })
+    }
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self { kind: &KINDS[0], place: String::new() }
+    }
+}
+
+impl FromStr for Target {
+    type Err = io::Error;
+
+    fn from_str(text: &str) -> io::Result<Self> {
+        let (name, place) = text.split_once(':').unwrap_or((text, ""));
+        let Some(kind) = KINDS.iter().find(|kind| kind.name.eq_ignore_ascii_case(name.trim())) else {
+            let form =
+                |kind: &Kind| kind.example.map_or(kind.name.into(), |example| format!("{}:{example}", kind.name));
+            return Err(invalid(format!(
+                "write a target like {}",
+                KINDS.iter().map(form).collect::<Vec<_>>().join(", ")
+            )));
+        };
+        match kind.example {
+            Some(example) if place.is_empty() => {
+                Err(invalid(format!("no device is ever guessed; name it, like {}:{example}", kind.name)))
+            }
+            _ => Ok(Self { kind, place: place.into() }),
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.kind.name, if self.place.is_empty() { "" } else { ":" }, self.place)
+    }
+}
+
+/// An opened [`Target`]. Dropping it returns an adapter to its idle state.
+pub struct Connection {
+    target: Target,
+    transport: Box<dyn Transport>,
+}
+
+impl Connection {
+    /// What was opened.
+    pub fn target(&self) -> &Target {
+        &self.target
+    }
+
+    /// The simulated board, if that is what it leads to.
+    pub fn simulator(&mut self) -> Option<&mut Simulator> {
+        self.transport.simulator()
+    }
+
+    pub(crate) fn transport(&mut self) -> &mut dyn Transport {
+        &mut *self.transport
+    }
+}
+
+/// The fastest of an adapter's clocks that is within the limit, or else its slowest. They are in rising order.
+fn pick_clock<T: Copy>(clocks: &[(f64, T)], limit: f64) -> T {
+    clocks.iter().rfind(|(hertz, _)| *hertz <= limit).unwrap_or(&clocks[0]).1
+}
