@@ -31,8 +31,10 @@ pub fn channels(names: Option<&str>, count: usize) -> Result<Vec<Channel>> {
         }
     }
     let mut channels: Vec<Channel> = Vec::new();
-    for (place, name) in given.into_iter().enumerate() {
-        let name = name.unwrap_or_else(|| format!("D{place}"));
+    for (place, name) in given.iter().enumerate() {
+        // An HD44780's data lines are called D4 to D7 too, on whichever channels they are.
+        let is_free = |usual: &String| given.iter().flatten().all(|name| !name.eq_ignore_ascii_case(usual));
+        let name = name.clone().or(Some(format!("D{place}")).filter(is_free)).unwrap_or_else(|| place.to_string());
         if let Some(other) = channels.iter().find(|other| other.name.eq_ignore_ascii_case(&name)) {
             bail!("--names: channels {} and {place} would both be called {name:?}", other.number);
         }
@@ -63,11 +65,12 @@ mod tests {
         assert_eq!(names("SCL, SDA").unwrap(), "SCL SDA D2 D3");
         assert_eq!(names(",TX,,RX,").unwrap(), "D0 TX D2 RX");
         assert_eq!(names("D2=SCL,SDA,0=CS").unwrap(), "CS D1 SCL SDA");
+        assert_eq!(names("E,D3").unwrap(), "E D3 D2 3");
     }
 
     #[test]
     fn names_that_would_be_lost_or_ambiguous_are_refused() {
-        for list in ["4=X", "a,b,c,d,e", "SCL=0", "0=A,0=B", "A,a", "D1", "a\nb"] {
+        for list in ["4=X", "a,b,c,d,e", "SCL=0", "0=A,0=B", "A,a", "a\nb"] {
             assert!(names(list).is_err(), "{list}");
         }
     }
