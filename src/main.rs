@@ -7,6 +7,7 @@ mod output;
 mod pipeline;
 mod range;
 mod source;
+mod tap;
 
 use std::process::ExitCode;
 

@@ -59,6 +59,8 @@ pub struct Args {
     reports: ReportArgs,
     #[command(flatten)]
     bench: BenchArgs,
+    #[command(flatten)]
+    tap: crate::tap::Args,
 }
 
 #[derive(Debug, clap::Args)]
@@ -250,6 +252,7 @@ impl Args {
         }
         let interrupt = Interrupt::watch().context("cannot catch Ctrl-C")?;
         let mut connection = self.target.open(&setup)?;
+        let mut tap = self.tap.start(&setup, &self.target)?;
         let total = scripts.iter().map(|script| script.cases().len()).sum();
         let bar = if self.interactive { ProgressBar::hidden() } else { progress_bar(total) };
         // A report that cannot be written must not keep the board from being restored. It fails again at the end.
@@ -270,6 +273,7 @@ impl Args {
         runner.interrupt = interrupt.flag();
         runner.progress = Some(&mut show);
         runner.operator = terminal.as_mut().map(|terminal| terminal as _);
+        runner.observer = tap.as_mut().map(|tap| tap as _);
         let report = runner.run(scripts, &mut connection);
         bar.finish_and_clear();
         Ok(report)

@@ -34,7 +34,8 @@ pub struct Acquisition {
 impl Acquisition {
     /// Loads the firmware if need be, and starts to sample. Bit `n` of each edge is channel `selection[n]`.
     pub fn start(plan: Plan, selection: &[usize]) -> Result<Self> {
-        let (timebase, interrupt) = (plan.timebase(), Interrupt::watch().context("cannot watch for Ctrl-C")?);
+        let interrupt = plan.stops_on_signal.then(Interrupt::watch).transpose().context("cannot watch for Ctrl-C")?;
+        let (timebase, interrupt) = (plan.timebase(), interrupt.unwrap_or_default());
         let start_saver = |target| Saver::start(target, &plan.channels, timebase, interrupt.clone());
         let (saver, mut to_saver) = plan.target.clone().map(start_saver).transpose()?.unzip();
         let loading = |path: &std::path::Path| output::tell(style::NOTE, "loading", &path.display().to_string());
@@ -80,6 +81,11 @@ impl Acquisition {
             None => self.unpacker.unpack(&stretch, block),
         }
         true
+    }
+
+    /// The samples that have come from the analyzer by now, whether or not they have been delivered.
+    pub fn received(&self) -> Ticks {
+        self.pump.samples()
     }
 
     fn end(&self) -> Option<Ticks> {
@@ -139,7 +145,8 @@ fn announce(plan: &Plan) {
     let until = match (&plan.trigger, plan.samples) {
         (Some(_), _) => "until the trigger".into(),
         (None, Some(samples)) => format!("for {}", super::length(samples, plan.timebase())),
-        (None, None) => "until Ctrl-C".into(),
+        (None, None) if plan.stops_on_signal => "until Ctrl-C".into(),
+        (None, None) => "during the run".into(),
     };
     let (count, name, port) = (plan.channels.len(), device.name(), device.port());
     output::tell(style::NOTE, "capturing", &format!("{count} channels at {rate} from {port} ({name}), {until}"));

@@ -14,7 +14,7 @@ const POLL: Duration = Duration::from_millis(200);
 
 /// Tells whether the user has asked to stop. While a clone of it is held by work that must not be cut short, further
 /// signals are ignored; after that they end the program, in case it is stuck on its output.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Interrupt {
     asked: Arc<AtomicBool>,
     _busy: Arc<()>,

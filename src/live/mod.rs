@@ -41,6 +41,8 @@ const DEFAULT_TRIGGER_SECONDS: f64 = 1.0;
 pub struct Plan {
     pub device: Device,
     pub channels: Vec<Channel>,
+    /// Whether Ctrl-C ends it. If not, signals are left to the caller.
+    pub stops_on_signal: bool,
     sampling: Sampling,
     firmware: Option<PathBuf>,
     samples: Option<Ticks>,
@@ -76,7 +78,8 @@ impl Plan {
             bail!("there is no sample in so short a time at {}; give a longer --time", units::frequency(rate));
         }
         let trigger = (!args.trigger.is_empty()).then_some(trigger);
-        let plan = Self { device, channels, sampling, firmware: firmware.clone(), samples, trigger, target };
+        let firmware = firmware.clone();
+        let plan = Self { device, channels, stops_on_signal: true, sampling, firmware, samples, trigger, target };
         plan.check_room()?;
         Ok(plan)
     }

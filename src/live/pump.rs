@@ -1,7 +1,7 @@
 //! The USB thread: takes samples from the analyzer as they come, and queues them for those who want them.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -23,16 +23,22 @@ pub type Outlet = (&'static str, Sender);
 
 pub struct Pump {
     stop: Arc<AtomicBool>,
+    samples: Arc<AtomicU64>,
     thread: Option<JoinHandle<Result<Option<String>>>>,
 }
 
 impl Pump {
     pub fn start(stream: Stream, outlets: Vec<Outlet>, interrupt: Interrupt) -> Self {
-        let stop = Arc::<AtomicBool>::default();
-        let stopped = Arc::clone(&stop);
-        let thread =
-            std::thread::spawn(move || run(stream, &outlets, || stopped.load(Relaxed) || interrupt.is_asked()));
-        Self { stop, thread: Some(thread) }
+        let (stop, samples) = (Arc::<AtomicBool>::default(), Arc::<AtomicU64>::default());
+        let (stopped, counted) = (Arc::clone(&stop), Arc::clone(&samples));
+        let thread = std::thread::spawn(move || {
+            run(stream, &outlets, &counted, || stopped.load(Relaxed) || interrupt.is_asked())
+        });
+        Self { stop, samples, thread: Some(thread) }
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.samples.load(Relaxed)
     }
 
     /// Stops the analyzer, and waits until all that it has sent is queued. Returns a warning, if there is one.
@@ -42,7 +48,12 @@ impl Pump {
     }
 }
 
-fn run(mut stream: Stream, outlets: &[Outlet], is_ending: impl Fn() -> bool) -> Result<Option<String>> {
+fn run(
+    mut stream: Stream,
+    outlets: &[Outlet],
+    samples: &AtomicU64,
+    is_ending: impl Fn() -> bool,
+) -> Result<Option<String>> {
     let (mut block, mut packer) = (Block::default(), Packer::default());
     let mut last_wait: Option<(&str, Duration, Instant)> = None;
     let result = loop {
@@ -50,7 +61,7 @@ fn run(mut stream: Stream, outlets: &[Outlet], is_ending: impl Fn() -> bool) -> 
             stream.stop();
         }
         match stream.read(&mut block) {
-            Ok(true) => {}
+            Ok(true) => samples.store(block.until, Relaxed),
             end => break end,
         }
         let stretch = Arc::new(packer.pack(&block));
