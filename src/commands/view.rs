@@ -3,12 +3,12 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{RecvTimeoutError, SyncSender, TryRecvError, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
-use lcdscope_decoder::{Layer, Timebase};
+use lcdscope_decoder::{Analyzer, Layer, Timebase};
 use lcdscope_tui::{Closed, Feed, Records, Settings, Viewer};
 
 use crate::Outcome;
@@ -28,6 +28,7 @@ const MOST_HELD: usize = 20;
 
 Examples:
   lcdscope view capture.sr
+  lcdscope view fx2 --save capture.sr
   lcdscope view capture.vcd --bus uart:tx=D0:baudrate=9600 --board lcd05 --from 12s")]
 pub struct Args {
     #[command(flatten)]
@@ -54,11 +55,12 @@ pub fn run(args: &Args) -> Result<Outcome> {
         result
     });
     let first = opening.recv_timeout(OPENING);
-    let has_failed = first == Err(std::sync::mpsc::RecvTimeoutError::Disconnected);
+    let has_failed = first == Err(RecvTimeoutError::Disconnected);
     let shown = if has_failed { Ok(()) } else { viewer.run().context("the viewer failed") };
     held.viewer_is_closed.store(true, Ordering::SeqCst);
-    // A pipe that has sent nothing is still being opened, and would be waited for without end.
-    let is_opening = first.is_err() && opening.try_recv() == Err(std::sync::mpsc::TryRecvError::Empty);
+    // A pipe that has sent nothing would be waited for without end. An analyzer is, as it may have begun a file.
+    let is_file = args.source.path == Path::new("-") || args.source.path.exists();
+    let is_opening = is_file && first.is_err() && opening.try_recv() == Err(TryRecvError::Empty);
     let result = if is_opening { Ok(()) } else { decoder.join().unwrap_or_else(|_| Err(anyhow!("decoding failed"))) };
     let told = held.release();
     result.or_else(|error| if error.is::<Closed>() { Ok(()) } else { Err(error) }).and(told).and(shown)?;
@@ -88,10 +90,9 @@ fn decode(args: &SourceArgs, decoding: &DecodingArgs, feed: &mut Feed, opened: S
     let source = Source::open(args)?;
     let mut options = decoding.options(&source, Layer::Both);
     options.repeat_limit = None;
-    // The displays need what came before --from, so the viewer is the one to leave it out.
+    // The displays need what came before --from, so the viewer leaves that out, once an analyzer has checked it.
     if options.from.is_some() {
-        lcdscope_decoder::Analyzer::new(&source.channels, source.timebase, &options)
-            .with_context(|| source.name.clone())?;
+        Analyzer::new(&source.channels, source.timebase, &options).with_context(|| source.name.clone())?;
         options.from = None;
     }
     feed.describe(&source.channels, source.timebase);
@@ -129,7 +130,9 @@ impl Held {
         output::divert(Some(Box::new(move |label, message| {
             show(label, message);
             let mut messages = listener.messages.lock().unwrap_or_else(PoisonError::into_inner);
-            if listener.viewer_is_closed.load(Ordering::SeqCst) || label != "note" && messages.len() < MOST_HELD {
+            if listener.viewer_is_closed.load(Ordering::SeqCst)
+                || !matches!(label, "note" | "capturing") && messages.len() < MOST_HELD
+            {
                 messages.push((label.into(), message.into()));
             }
         })));

@@ -54,7 +54,7 @@ impl Viewer {
     pub(super) fn collect_export(&mut self) -> bool {
         let has_ended = self.export.as_ref().is_some_and(JoinHandle::is_finished);
         if has_ended && let Err(failure) = self.finish_export() {
-            self.message = Some((Severity::Error, failure));
+            (self.message, self.message_stays) = (Some((Severity::Error, failure)), None);
         }
         has_ended
     }

@@ -14,13 +14,15 @@ use std::time::Duration;
 use lcdscope_decoder::{FoundBoard, Record, Severity, Span, Ticks};
 
 use crate::Settings;
-use crate::feed::{Feed, Mailbox, Reading};
+use crate::feed::{Feed, MOST_NOTES, Mailbox, Reading};
 use crate::filter::Menu;
 use crate::render::Drawn;
 use crate::rows::{Direction, Rows};
 use crate::store::{Cut, Id, Limits, Store};
 use export::Export;
 use search::Search;
+
+const NOTE_STAYS: Duration = Duration::from_secs(4);
 
 /// What the keys go to.
 pub(crate) enum Mode {
@@ -95,6 +97,8 @@ pub struct Viewer {
     pub(crate) window: Option<Span>,
     /// For the status line, until the next key.
     pub(crate) message: Option<(Severity, String)>,
+    /// How much longer it stays, if it is a note that came unasked and hides the hints.
+    message_stays: Option<Duration>,
     pub(crate) drawn: Drawn,
     pub(crate) wants_repaint: bool,
     pub(crate) has_quit: bool,
@@ -128,6 +132,7 @@ impl Viewer {
             waveform: None,
             window: None,
             message: None,
+            message_stays: None,
             drawn: Drawn::default(),
             wants_repaint: false,
             has_quit: false,
@@ -138,7 +143,7 @@ impl Viewer {
     /// Takes in what has been decoded, and lets `elapsed` pass. Says whether there is something new to draw.
     #[doc(hidden)]
     pub fn tick(&mut self, elapsed: Duration) -> bool {
-        let has_news = self.collect_mail() | self.collect_export() | self.play_on(elapsed);
+        let has_news = self.age_message(elapsed) | self.collect_mail() | self.collect_export() | self.play_on(elapsed);
         let failure = self.store.failure.take().filter(|failure| self.notes.iter().all(|(_, note)| note != failure));
         failure.map(|failure| self.add_note("error".into(), failure)).is_some() || has_news
     }
@@ -176,18 +181,27 @@ impl Viewer {
         has_news
     }
 
+    /// Says whether the message has gone.
+    fn age_message(&mut self, elapsed: Duration) -> bool {
+        let Some(left) = self.message_stays else { return false };
+        self.message_stays = left.checked_sub(elapsed);
+        self.message.take_if(|_| self.message_stays.is_none()).is_some()
+    }
+
     fn add_note(&mut self, label: String, message: String) {
         let severity = [Severity::Error, Severity::Warning].into_iter().find(|severity| severity.name() == label);
         self.message = Some((severity.unwrap_or(Severity::Note), format!("{label}: {message}")));
+        self.message_stays = severity.is_none().then_some(NOTE_STAYS);
         self.notes.push((label, message));
+        self.notes.drain(..self.notes.len().saturating_sub(MOST_NOTES));
     }
 
     fn say(&mut self, message: impl Into<String>) {
-        self.message = Some((Severity::Note, message.into()));
+        (self.message, self.message_stays) = (Some((Severity::Note, message.into())), None);
     }
 
     fn warn(&mut self, message: impl Into<String>) {
-        self.message = Some((Severity::Warning, message.into()));
+        (self.message, self.message_stays) = (Some((Severity::Warning, message.into())), None);
     }
 
     pub(crate) fn is_reading(&self) -> bool {

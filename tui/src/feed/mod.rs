@@ -20,7 +20,7 @@ use polls::Polls;
 const ENDLESS_SEGMENT: u64 = 32 << 20;
 /// How far before `--from` the waveform begins, so that the first frame has its lead-in.
 const LEAD_IN_SECONDS: f64 = 0.01;
-const MOST_NOTES: usize = 200;
+pub(crate) const MOST_NOTES: usize = 200;
 
 /// What has been decoded since the viewer last looked.
 pub(crate) struct Update {

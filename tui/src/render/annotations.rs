@@ -35,6 +35,8 @@ pub struct Annotations {
     /// The bits of each word, which are drawn all or not at all.
     pub bits: Vec<Vec<Bit>>,
     pub labels: Vec<Label>,
+    /// Whether there are transfers, readable or not.
+    pub has_traffic: bool,
 }
 
 /// The lines that have a row of labels.
@@ -67,6 +69,7 @@ pub fn annotate(store: &Store, index: usize, ruler: Ruler) -> Annotations {
     let mut annotator = Annotator { store, bus: &store.setup.buses[index], ruler, out: Annotations::default() };
     let is_on_bus = |record: &Record| matches!(record, Record::Transfer(transfer) if transfer.bus == index);
     let transfers = store.during(ruler.window, is_on_bus);
+    annotator.out.has_traffic = !transfers.is_empty();
     // With more than one to a column, nothing could be read.
     for record in transfers.iter().filter(|_| transfers.len() <= ruler.columns) {
         if let Record::Transfer(transfer) = record {
@@ -105,7 +108,9 @@ impl Annotator<'_> {
     }
 
     fn transfer(&mut self, transfer: &Transfer) {
-        if let TransferKind::I2c { address, read, acknowledged, stop, .. } = transfer.kind {
+        if let TransferKind::I2c { address, read, acknowledged, stop, .. } = transfer.kind
+            && self.width(transfer.span) >= 3
+        {
             let mut condition = |time, texts: [&str; 2]| {
                 self.label(Role::Sda, Span::at(time), texts.map(String::from).into(), Kind::Condition);
             };

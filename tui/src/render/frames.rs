@@ -43,7 +43,11 @@ impl Columns {
 pub fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
     let (store, rows) = (&viewer.store, &viewer.rows);
     let (total, rank) = (rows.count_before(store, store.end()), viewer.selected.map(|id| rows.count_before(store, id)));
-    let mut title = String::from(if rows.layer == Layer::Board { "Frames: board layer" } else { "Frames: bus layer" });
+    let mut title = String::from(match rows.layer {
+        Layer::Bus => "Frames: bus layer",
+        Layer::Board if store.setup.boards.is_empty() => "Frames",
+        Layer::Board => "Frames: board layer",
+    });
     if !rows.filter.0.is_empty() {
         title = format!("{title}, only {}", rows.filter.label(&store.setup));
     }

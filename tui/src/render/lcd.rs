@@ -14,6 +14,7 @@ use crate::filter::unit_suffix;
 /// The narrowest column of settings that is of use.
 const SETTINGS_WIDTH: usize = 15;
 const SETTINGS_COLUMN: usize = 26;
+const WIDEST_SETTING: usize = 44;
 const STRIP_WIDTH: usize = 8 * 6;
 const STRIP_HEIGHT: usize = 5;
 
@@ -83,13 +84,14 @@ fn draw_board(viewer: &mut Viewer, index: usize, scale: Scale, remark: &str, can
     let (board, (before, after)) = (&viewer.store.setup.boards[index], viewer.cuts());
     let (before, state, (size, basis)) =
         (viewer.store.state(board, before), viewer.store.state(board, after), board.model.size());
-    let doubt = if basis < SizeBasis::Addressed { "?" } else { "" };
+
     let remark = match remark {
         "" if viewer.pixels && scale == Scale::Text => "too small for dots",
         "" if viewer.selected.is_none() => "at the end",
+        "" if basis < SizeBasis::Addressed => "size guessed",
         remark => remark,
     };
-    let mut pane = canvas.titled(&format!("LCD: {}{} {size}{doubt}", board.choice, unit_suffix(index)), remark);
+    let mut pane = canvas.titled(&format!("LCD: {}{} {size}", board.choice, unit_suffix(index)), remark);
     let picture = Picture {
         before: before.screen(),
         screen: state.screen(),
@@ -178,7 +180,7 @@ fn draw_settings(before: &BoardState, state: &BoardState, canvas: &mut Canvas) {
         return canvas.put_lines(&whole.lines);
     }
     let columns = (canvas.width() / SETTINGS_COLUMN).clamp(1, list.len().div_ceil(height));
-    let (places, pitch) = (columns * height, (canvas.width() + 1) / columns);
+    let (places, pitch) = (columns * height, ((canvas.width() + 1) / columns).min(WIDEST_SETTING));
     if list.len() > places {
         // What this frame changed must not be among those left out.
         let late_change = list.iter().skip(places - 1).position(|entry| !old.contains(entry));

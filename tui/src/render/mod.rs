@@ -39,7 +39,7 @@ use glass::Glass;
 /// The least that is worth drawing.
 const SMALLEST: (u16, u16) = (30, 8);
 /// From this size on, the detail stands beside the LCD.
-const ROOMY: (u16, u16) = (110, 30);
+const ROOMY: (u16, u16) = (110, 27);
 const LCD_WIDTH: u16 = 56;
 const DETAIL_HEIGHT: u16 = 9;
 /// A title, and a few frames.

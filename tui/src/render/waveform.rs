@@ -76,6 +76,9 @@ pub fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
         }
     }
     let top = traces.len() * pitch;
+    if annotations.has_traffic && annotations.labels.is_empty() {
+        pane.put(GUTTER, top, "too dense to label; + zooms in", theme::FAINT);
+    }
     for (row, role) in rows.iter().enumerate() {
         if rows.len() > 1 {
             pane.put(0, top + row, role.name(), theme::FAINT);

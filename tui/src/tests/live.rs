@@ -98,6 +98,16 @@ fn notes_show_at_once_and_stay_under_i() {
 }
 
 #[test]
+fn a_note_gives_the_hints_back_by_itself_and_a_warning_does_not() {
+    for (label, stays) in [("note", false), ("warning", true)] {
+        let mut rig = live(1);
+        rig.feed.as_ref().unwrap().notifier()(label, "8 channels");
+        rig.wait(0.0).wait(3.0).shows("8 channels");
+        assert_eq!(rig.wait(3.0).has("q quit"), !stays);
+    }
+}
+
+#[test]
 fn the_feed_learns_that_the_viewer_has_gone() {
     let (viewer, mut feed) = Viewer::new(Settings::default());
     let analyzer = Analyzer::new(&[], Timebase::UNKNOWN, &options()).unwrap();
