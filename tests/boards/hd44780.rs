@@ -91,6 +91,16 @@ fn a_new_initialisation_is_followed_from_every_state() {
 }
 
 #[test]
+fn a_stray_pulse_does_not_hide_the_initialisation() {
+    // A PCF8574 starts with all its pins high.
+    for (rig, stray) in [(FOUR, "data half F"), (BACKPACK, "port FF 08")] {
+        let outcome = rig.play(&format!("{stray} | {START} | {GREETING}"));
+        outcome.finds("note partial-word").shows("Hello/world");
+        assert_eq!(outcome.commands().filter(|command| command.spec.name == "select interface").count(), 4);
+    }
+}
+
+#[test]
 fn eight_lines_may_be_switched_to_four_and_back() {
     let script = format!("{START_WIDE} | 'a' | 28 | data half 6 2 | half 3 8 | 'c'");
     EIGHT.play(&script).is_sound().shows("abc");

@@ -53,18 +53,13 @@ impl Protocol for Interface {
     fn finish(&mut self, end: Ticks, session: &mut Session) {
         let Some((strobe, span)) = self.high.take() else { return };
         let silence = session.timebase.nominal_ticks(SHORTEST_SILENCE_SECONDS);
-        let (severity, message) =
-            if end.saturating_sub(span.end) > silence.max(self.rhythm.usual_gap().saturating_mul(4)) {
-                (
-                    Severity::Warning,
-                    format!(
-                        "half a byte is left over, so a pulse of E was lost or added {}",
-                        self.rhythm.blame(session.timebase)
-                    ),
-                )
-            } else {
-                (Severity::Note, "the capture ends after the first half of a byte".into())
-            };
+        let was_due = end.saturating_sub(span.end) > silence.max(self.rhythm.usual_gap().saturating_mul(4));
+        let (severity, message) = if was_due {
+            let when = self.rhythm.blame(session.timebase);
+            (Severity::Warning, format!("half a byte is left over, so a pulse of E was lost or added {when}"))
+        } else {
+            (Severity::Note, "the capture ends after the first half of a byte".into())
+        };
         session.reject_bytes(&[Byte { value: strobe.value, span }], severity, Rule::TruncatedCommand, message, SECTION);
     }
 
@@ -161,6 +156,13 @@ impl Interface {
                 self.width = Width::Four;
                 self.rhythm.acquit();
             }
+        } else if is_instruction(low, 3) && self.strobes == 2 {
+            // Pins that settle after a reset often pulse E once.
+            let message = "a stray pulse of E comes before the initialisation".into();
+            let stray = [Byte { value: high.value, span: first }];
+            session.reject_bytes(&stray, Severity::Note, Rule::PartialWord, message, "figure 24");
+            *self = Self::NEW;
+            return self.strobe(low, second, session);
         } else if is_instruction(low, 3) {
             let message = format!(
                 "an initialisation begins after half a byte, so the controller first takes 0x{:02X} as an instruction",
