@@ -68,7 +68,9 @@ impl Writer {
         let (name_style, hex_lines) = match record {
             Record::Command(command) if command.spec.reply.is_some() => (style::READ, vec![summary.hex.clone()]),
             Record::Command(command)
-                if summary.hex.len() > HEX && command.values().len() + 2 >= 8 && !summary.meaning.is_empty() =>
+                if summary.hex.len() > HEX
+                    && (command.spec.line || command.values().len() + 2 >= 8)
+                    && !summary.meaning.is_empty() =>
             {
                 (style::COMMAND, vec![format!("{} …", &summary.hex[..HEX - 3])])
             }
