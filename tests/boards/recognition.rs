@@ -60,6 +60,7 @@ fn a_mistake_does_not_hide_the_board() {
         (lcd2s::I2C, "8C | E5 00 | 80 'Hello'", "lcd2s@0x28"),
         (ims::UART, "FE 14 FE 0C 05 01 'Hello'", "ims"),
         (lcd05::I2C, "00 0C 12 0B 'Hello'", "lcd05@0x63"),
+        (Rig { inverted: false, ..axe033::UART }, "FE 01 | FE 80 'Hello'", "axe033"),
         (olimex::I2C, "60 | 63 01 | 61 01 00 'a'", "olimex@0x30"),
         (axe033::I2C, "00 FE 01 FF | 00 'lost' | 00 'Hello' FF", "axe033@0x63"),
     ];
@@ -106,7 +107,6 @@ fn other_serial_and_spi_traffic_is_left_alone() {
         ("dust sensor", SERIAL, "42 4D 00 1C 00 05 00 08 00 09 00 05 00 08 00 09 03 C0 01 1B"),
         ("HD44780 pass-through", SERIAL, "FE 01 'Hello'"),
         ("HD44780 pass-through", SERIAL, "FE 01 | FE 80 'Hello' FE C0 'world'"),
-        ("HD44780 pass-through", Rig { baud: 2400.0, ..SERIAL }, "FE 01 | FE 80 'Hello' FE C0 'world'"),
         ("HD44780 pass-through", Rig { inverted: true, ..SERIAL }, "FE 01 | FE 80 'Hello' FE C0 'world'"),
         ("another maker's display", SERIAL, "FE 58 FE 47 01 01 'Hello'"),
         (

@@ -70,5 +70,7 @@ fn recognise(evidence: &Evidence) -> Likeness {
     let plausible = sound
         && evidence.faults <= prefixed
         && if prefixed > 0 { slow || inverted } else { slow && inverted && evidence.has_text(2) };
-    Likeness::of(plausible, slow && inverted && prefixed > 0 && (evidence.has_text(1) || evidence.kinds() >= 2))
+    // The wrong polarity is a common mistake. The IMS board, which may be set to this rate, has no FE 80 and up.
+    let native = slow && (inverted || evidence.commands_where(|spec| spec.name == "set cursor address") > 0);
+    Likeness::of(plausible, native && prefixed > 0 && (evidence.has_text(1) || evidence.kinds() >= 2))
 }

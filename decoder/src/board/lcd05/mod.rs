@@ -63,7 +63,9 @@ fn recognise(evidence: &Evidence) -> Likeness {
         );
     };
     let native = evidence.runs_at(9600.0) && !uart.invert_tx;
-    let plausible = telling > 0 && evidence.has_text(0) && faults * 3 <= telling + 1;
+    // A counter or a test pattern has nearly every command in it, and every gap in the table too.
+    let commands_to_a_fault = if evidence.kinds() > 12 { 8 } else { 3 };
+    let plausible = telling > 0 && evidence.has_text(0) && faults * commands_to_a_fault <= telling + 1;
     // A display is told where to write every few rows at the least.
     let placed = placing > 0 && evidence.printable <= 200 * telling;
     let varied = if native {
