@@ -186,6 +186,7 @@ impl Dialect {
         let wiring = match self.bus {
             I2c => "check power, ground, SDA, SCL and their pull-ups, and the address (--board NAME@ADDR)",
             Spi => "check the wiring: power, ground, SCK, CS, MOSI to SDI and MISO to SDO",
+            _ if self.is_one_way() => "check the wiring (power, ground and TX to IN)",
             _ => "check the wiring (power, ground, TX to RX and RX to TX) and the baud rate",
         };
         let mode = match (self.family, self.bus) {

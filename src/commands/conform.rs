@@ -23,9 +23,9 @@ use crate::output::{self, Destination};
 #[command(after_help = "Examples:
   lcdscope conform --board lcd05
   lcdscope conform --board lcd05 --target serial:/dev/ttyUSB0 --interactive
-  lcdscope conform --board lcd2s --bus spi --target buspirate:/dev/ttyUSB0 --format junit -o report.xml mine.lcd
+  lcdscope conform --board lcd2s --bus spi --target buspirate:/dev/ttyUSB0 -o report.xml mine.lcd
 
-Exit status: 0 no case failed; 1 a case failed; 2 the run was not finished, or nothing could be verified.")]
+Exit status: 0 no case failed; 1 a case failed; 2 the run was cut short, or verified nothing.")]
 pub struct Args {
     /// lcd2s, ims, lcd05, olimex or axe033, perhaps with a 7-bit address as in lcd2s@0x29
     #[arg(long, value_name = "NAME[@ADDR]")]

@@ -56,7 +56,12 @@ pub fn run(args: &Args) -> Result<Outcome> {
     }
     let Some((index, recorder)) = recorders.pop_first() else {
         damage?;
-        bail!(pipeline.why_no_bus().unwrap_or("no display was recognised; name it with --board".into()));
+        let why = if boards.is_empty() {
+            "no display was recognised; name it with --board"
+        } else {
+            "the display took no command"
+        };
+        bail!(pipeline.why_no_bus().unwrap_or(why.into()));
     };
     let name = Path::new(&pipeline.name).file_name().unwrap_or_default().to_string_lossy();
     let (text, needs) = recorder.finish(&name, &boards[usize::from(index)].model)?;

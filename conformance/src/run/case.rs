@@ -4,7 +4,7 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::link::{Answer, Link, QUIET};
+use super::link::{Answer, Link};
 use super::{Operator, Trouble};
 use crate::script::{Action, Place, Step, Task};
 use crate::{Case, CaseResult, Failure, Script, Verdict};
@@ -34,6 +34,8 @@ pub struct CaseRun<'r, 'l> {
     script: &'r Script,
     interrupt: &'r AtomicBool,
     cleaning: bool,
+    /// Whether a key is being held down.
+    holding: bool,
 }
 
 impl<'r, 'l> CaseRun<'r, 'l> {
@@ -45,7 +47,7 @@ impl<'r, 'l> CaseRun<'r, 'l> {
         interrupt: &'r AtomicBool,
     ) -> Self {
         link.forget(case.size.or(script.size));
-        link.sent.clear();
+        (link.sent, link.heard_status) = (Vec::new(), false);
         Self {
             case,
             link,
@@ -60,6 +62,7 @@ impl<'r, 'l> CaseRun<'r, 'l> {
             script,
             interrupt,
             cleaning: false,
+            holding: false,
         }
     }
 
@@ -84,10 +87,10 @@ impl<'r, 'l> CaseRun<'r, 'l> {
         };
         result.notes = std::mem::take(&mut self.link.notes);
         let mut lost = None;
-        for (index, trouble) in troubles.into_iter().enumerate() {
+        for trouble in troubles {
             let reason = match trouble {
                 Trouble::Fault(failure) => {
-                    self.judge(*failure, index == 0, answers, result);
+                    self.judge(*failure, answers, result);
                     continue;
                 }
                 Trouble::Skip(reason) => reason,
@@ -105,10 +108,10 @@ impl<'r, 'l> CaseRun<'r, 'l> {
         lost.map_or(Ok(answers), Err)
     }
 
-    fn judge(&self, failure: Failure, first: bool, answers: bool, result: &mut CaseResult) {
+    fn judge(&self, failure: Failure, answers: bool, result: &mut CaseResult) {
         let in_steps = failure.line().is_some_and(|line| self.case.cleanup.first().is_none_or(|step| line < step.line));
         match (&self.case.optional, &self.case.unsettled) {
-            (Some(reason), _) if failure.unanswered && answers && (first || result.verdict == Verdict::Skipped) => {
+            (Some(reason), _) if failure.unanswered && answers && in_steps => {
                 (result.verdict, result.reason) = (Verdict::Skipped, Some(reason.clone()));
             }
             (_, Some(_)) if in_steps => result.notes.push(failure.summary()),
@@ -138,7 +141,7 @@ impl<'r, 'l> CaseRun<'r, 'l> {
             }
         }
         match steps.last() {
-            Some(last) => self.expect_nothing_unasked(QUIET).map_err(|trouble| self.placed(trouble, last)),
+            Some(last) => self.conclude().map_err(|trouble| self.placed(trouble, last)),
             None => Ok(()),
         }
     }
@@ -171,10 +174,12 @@ impl<'r, 'l> CaseRun<'r, 'l> {
                     Err(trouble) => troubles.extend((answers && troubles.len() < 2).then_some(trouble)),
                 }
             }
-            if let Some(simulator) = self.link.simulator() {
-                simulator.release();
+            let restored = self.link.restore();
+            if self.holding {
+                // Whether the operator goes along with this says nothing about the board.
+                let _ = self.task(&Task::Release);
             }
-            self.link.restore()
+            restored
         };
         let outcome = attempt(troubles);
         troubles.extend(outcome.err());
@@ -240,6 +245,7 @@ impl<'r, 'l> CaseRun<'r, 'l> {
             (Task::Restart, None) => self.have_done("Switch the board off, and on again")?,
             (Task::Other(instruction), _) => self.have_done(instruction)?,
         }
+        self.holding = matches!(task, Task::Press(_)) || self.holding && !matches!(task, Task::Release);
         if matches!(task, Task::Restart) {
             self.link.sleep(RESTART);
             self.link.settle()?;

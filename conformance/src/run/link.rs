@@ -49,10 +49,15 @@ pub struct Link<'a> {
     pub restoring: bool,
     /// The framed bytes of the latest messages, without pacing reads.
     pub sent: Vec<u8>,
+    /// How long the next reply on a serial line may take.
+    pub patience: Duration,
+    /// Whether an SPI reply in this case was something other than a resting MISO.
+    pub heard_status: bool,
     /// What the board did that is worth recording.
     pub notes: Vec<String>,
     /// Bytes that are known to fit the board's buffer.
     room: usize,
+    origin: Duration,
     exchanges: Vec<Exchange>,
     transport: &'a mut dyn Transport,
 }
@@ -75,13 +80,16 @@ impl<'a> Link<'a> {
             sent: Vec::new(),
             notes: Vec::new(),
             room: 0,
+            origin: transport.now(),
+            patience: setup.timeout,
+            heard_status: false,
             exchanges: Vec::new(),
             transport,
         }
     }
 
     pub fn now(&self) -> Duration {
-        self.transport.now()
+        self.transport.now().saturating_sub(self.origin)
     }
 
     pub fn sleep(&mut self, time: Duration) {
@@ -206,6 +214,7 @@ impl<'a> Link<'a> {
             BusKind::Spi => {
                 let received = self.transport.spi(&frame.bytes)?;
                 let reply = received[received.len().saturating_sub(frame.receive)..].to_vec();
+                self.heard_status |= reply.iter().any(|byte| !matches!(byte, 0x00 | 0xFF));
                 self.exchanges.push(Exchange { at: began, sent: frame.bytes.clone(), received, ..Exchange::default() });
                 Ok(Answer { acknowledged: None, reply, took: self.now().saturating_sub(began) })
             }
@@ -234,7 +243,7 @@ impl<'a> Link<'a> {
         self.exchanges.push(Exchange { at, baud: Some(self.baud), sent: frame.bytes.clone(), ..Exchange::default() });
         let (asked, mut answer) = (self.now(), Answer::default());
         while answer.reply.len() < frame.receive {
-            let heard = self.hear((asked + self.setup.timeout).saturating_sub(self.now()))?;
+            let heard = self.hear((asked + self.patience).saturating_sub(self.now()))?;
             if heard.is_empty() {
                 return Ok(answer);
             }

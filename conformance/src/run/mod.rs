@@ -94,8 +94,11 @@ impl<'a> Runner<'a> {
         if self.interrupt.load(Ordering::Relaxed) {
             report.stopped.get_or_insert_with(|| "interrupted".into());
         }
-        if absent || self.setup.dialect.is_one_way() && !report.simulated && report.count(Verdict::Failed) > 0 {
-            report.hint = Some(self.setup.dialect.hint());
+        let dialect = self.setup.dialect;
+        if absent {
+            report.hint = Some(dialect.hint());
+        } else if dialect.is_one_way() && !report.simulated {
+            report.hint = Some(format!("if the display showed nothing, {}", dialect.hint()));
         }
         (report.absent, report.duration) = (absent, link.now());
         report

@@ -9,13 +9,13 @@ use lcdscope_decoder::units::{counted, duration, hex};
 
 use super::Trouble;
 use super::case::CaseRun;
-use super::link::{Answer, POLL_PERIOD};
+use super::link::{Answer, POLL_PERIOD, QUIET};
 use crate::Failure;
 use crate::dialect::Family;
 use crate::script::{Action, Expectation, Message, ReplyCheck, Step};
 
 /// How long to listen for a reply whose length is in question.
-const OPEN_REPLY: Duration = Duration::from_millis(200);
+const OPEN_REPLY: Duration = Duration::from_millis(600);
 /// The room that shows an idle buffer: an LCD03 has 64 bytes, and the read may take up a few itself.
 const IDLE_ROOM: u8 = 60;
 
@@ -42,7 +42,13 @@ impl CaseRun<'_, '_> {
             self.answer = self.link.send(&Message { receive: 0, ..message.clone() })?;
             return Ok(());
         }
-        let mut answer = self.link.send(message)?;
+        let deadline =
+            |expectation: &Expectation| if let Expectation::Within(limit) = expectation { Some(*limit) } else { None };
+        let usual = self.link.setup.timeout;
+        self.link.patience = following(later).filter_map(deadline).fold(usual, Duration::max);
+        let answer = self.link.send(message);
+        self.link.patience = usual;
+        let mut answer = answer?;
         if any_length && message.receive == 0 {
             answer.reply = self.link.listen(OPEN_REPLY)?;
         }
@@ -86,17 +92,29 @@ impl CaseRun<'_, '_> {
         let Some(fields) = message.spec().and_then(|spec| spec.reply).map(|reply| reply.fields) else { return Ok(()) };
         let objection = |(field, byte): (&Param, &u8)| field.objection(&[*byte], Size::LARGE);
         if let Some(objection) = fields.iter().zip(reply).find_map(objection) {
+            let possible: Vec<String> = fields.iter().map(possible_values).collect();
             return Err(Failure::new(format!("the reply to {name} is impossible: {objection}"))
-                .against("a value that the manual allows", reply)
+                .against(possible.join(" "), reply)
                 .into());
         }
-        // An SPI read yields zeros with no board there.
-        self.verified +=
-            usize::from(self.link.setup.bus() != BusKind::Spi || reply.iter().any(|&byte| byte != 0 && byte != 0xFF));
+        self.verified += 1;
         Ok(())
     }
 
-    pub fn expect_nothing_unasked(&mut self, quiet: Duration) -> Result<(), Trouble> {
+    /// What is checked after a case's last step.
+    pub fn conclude(&mut self) -> Result<(), Trouble> {
+        // SPI has no acknowledge, so replies of all zeros or all ones may have come from nothing at all.
+        if self.link.setup.bus() == BusKind::Spi
+            && !self.link.heard_status
+            && !self.latest_reply.is_empty()
+            && !self.link.follower.is_midway()
+        {
+            self.witness(None)?;
+        }
+        self.expect_nothing_unasked(QUIET)
+    }
+
+    fn expect_nothing_unasked(&mut self, quiet: Duration) -> Result<(), Trouble> {
         match &self.link.listen(quiet)?[..] {
             [] => Ok(()),
             heard => Err(Failure::new("the board sent bytes that nothing asked for").against("silence", heard).into()),
@@ -246,4 +264,14 @@ impl CaseRun<'_, '_> {
 
 fn seconds(time: Duration) -> String {
     duration(time.as_secs_f64())
+}
+
+/// The values that the manual allows for a byte of a reply, as ranges.
+fn possible_values(field: &Param) -> String {
+    let values: Vec<u8> = (0..=255).filter(|&value| field.objection(&[value], Size::LARGE).is_none()).collect();
+    let range = |run: &[u8]| match run {
+        [low, .., high] => format!("{low:02X}..{high:02X}"),
+        _ => hex(run),
+    };
+    values.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join("|")
 }

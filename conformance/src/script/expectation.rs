@@ -124,7 +124,15 @@ fn field(tokens: &mut Tokens, read: &Message) -> Result<ReplyCheck, Mistake> {
 
 fn same(tokens: &mut Tokens, scope: Scope) -> Result<Expectation, Mistake> {
     scope.read(tokens)?;
-    if scope.steps.iter().filter_map(|step| step.action.message()).filter(|read| read.receive > 0).nth(1).is_none() {
+    if scope
+        .steps
+        .iter()
+        .rev()
+        .filter_map(|step| step.action.message())
+        .filter(|read| read.receive > 0)
+        .nth(1)
+        .is_none()
+    {
         return Err(tokens.mistake("there is no earlier reply in this case to compare with"));
     }
     Ok(Expectation::Same)

@@ -28,6 +28,7 @@ pub struct Recorder {
     board: &'static Board,
     timebase: Timebase,
     exact: bool,
+    /// The bus of each command.
     buses: Vec<BusKind>,
     /// Whether something that changes the board is on one bus only.
     bound: bool,
@@ -77,9 +78,7 @@ impl Recorder {
             return Ok(());
         }
         self.latest_read = command.spec.reply.map(|_| command.clone());
-        if !self.buses.contains(&command.bus) {
-            self.buses.push(command.bus);
-        }
+        self.buses.push(command.bus);
         let pause = self.end.and_then(|end| self.timebase.duration(command.span.start.saturating_sub(end)));
         if let Some(pause) = pause.filter(|&pause| pause >= SHORTEST_WAIT) {
             self.line(None, format!("wait {:.0}ms", pause.min(LONGEST_WAIT) * 1e3));
@@ -175,12 +174,18 @@ impl Recorder {
         if let Some(index) = self.cut_short {
             self.lines[index].1.insert_str(0, "# left out, because the capture ends in it: ");
         }
-        let Some(&bus) =
-            self.buses.first().filter(|_| self.lines.iter().any(|(_, line)| !line.starts_with(['#', 'w'])))
+        // An Olimex may be on both its buses at once, and a run is on one.
+        let share = |bus: &&BusKind| self.buses.iter().filter(|used| used == bus).count();
+        let Some(&bus) = self
+            .board
+            .buses
+            .iter()
+            .max_by_key(share)
+            .filter(|_| self.lines.iter().any(|(_, line)| !line.starts_with(['#', 'w'])))
         else {
             return Err(invalid(format!("{} was sent nothing that can be replayed", self.board.name)));
         };
-        let only = (self.bound && self.buses.len() == 1).then_some(bus);
+        let only = self.bound.then_some(bus);
         let only_line = only.map(|bus| format!("  only {}\n", bus.name())).unwrap_or_default();
         let mut text = format!(
             "# Recorded from {} on {}.\nformat {FORMAT}\nboard {}\n",
@@ -189,9 +194,17 @@ impl Recorder {
             self.board.name
         );
         let mut body = format!("\ncase \"the recorded exchange\"\n{only_line}");
-        for (bus, line) in &self.lines {
-            let on = bus.filter(|_| only.is_none() && !line.starts_with('#')).map(|bus| format!("on {} ", bus.name()));
-            let _ = writeln!(body, "  {}{line}", on.unwrap_or_default());
+        let mut screen_is_whole = true;
+        for (own_bus, line) in &self.lines {
+            let prefix = match (own_bus.filter(|_| !line.starts_with('#')), only) {
+                (Some(own), None) => format!("on {} ", own.name()),
+                (Some(own), Some(only)) if own != only => {
+                    screen_is_whole &= line.starts_with("send enable uart") || line.starts_with("send read");
+                    format!("# left out, because it was on {}: ", own.name())
+                }
+                _ => String::new(),
+            };
+            let _ = writeln!(body, "  {prefix}{line}");
         }
         body.push_str("  witness\n");
         let setup = Setup::new(self.board, bus)?;
@@ -207,7 +220,7 @@ impl Recorder {
         let needs = script.cases.first().map_or(Permissions::NONE, |case| case.needs);
         text.push_str(&body);
         let rows = known_rows(model);
-        if is_sized && !rows.is_empty() {
+        if is_sized && screen_is_whole && !rows.is_empty() {
             let needs = if needs == Permissions::NONE { String::new() } else { format!("  needs {needs}\n") };
             let _ = write!(text, "\ncase \"the screen after it\"\n{only_line}{needs}{rows}");
         }

@@ -7,6 +7,9 @@ use super::tokens::Tokens;
 use super::{Action, Expectation, Message, Mistake, Step, Task, expectation, message};
 use crate::dialect::Dialect;
 
+/// How far an expectation may be from its message, which keeps checking linear.
+const MAX_EXPECTATIONS: usize = 256;
+
 /// What a step is checked against.
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
@@ -18,13 +21,13 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     fn latest_exchange(self) -> Option<&'a Action> {
-        let mut actions = self.steps.iter().rev().map(|step| &step.action);
+        let mut actions = self.steps.iter().rev().take(MAX_EXPECTATIONS).map(|step| &step.action);
         actions.find(|action| !matches!(action, Action::Wait(_) | Action::Expect(_) | Action::Task(_)))
     }
 
     /// Refuses an expectation that has nothing to be about.
     pub fn sent(self, tokens: &Tokens) -> Result<(), Mistake> {
-        self.latest_exchange().map(drop).ok_or_else(|| tokens.mistake("nothing has been sent yet"))
+        self.latest_exchange().map(drop).ok_or_else(|| tokens.mistake("nothing is sent shortly before this"))
     }
 
     /// The read that an expectation is about.

@@ -196,8 +196,11 @@ impl Tokens {
     }
 
     pub fn time(&mut self) -> Result<Duration, Mistake> {
+        let unit_apart = self.words().nth(1).is_some_and(|word| word.starts_with(char::is_alphabetic));
         let joined = |count: usize| Some((count, seconds(&self.words().take(count).collect::<String>())?));
-        let Some((count, seconds)) = joined(1).or_else(|| joined(2)).filter(|(_, seconds)| *seconds <= MAX_TIME) else {
+        let Some((count, seconds)) =
+            joined(1).or_else(|| joined(2).filter(|_| unit_apart)).filter(|(_, seconds)| *seconds <= MAX_TIME)
+        else {
             return Err(self.mistake("expected a time of up to an hour").help("write it like 500us, 20ms or 1.5s"));
         };
         self.skip(count);

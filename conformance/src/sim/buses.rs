@@ -93,6 +93,7 @@ impl Simulator {
         let step = |register: &mut u8| usize::from(std::mem::replace(register, (*register + 1) % 64));
         if let [register, data @ ..] = write {
             self.ram.clock_register = register % 64;
+            self.stored_writes += data.len();
             for &byte in data.iter().filter(|_| self.flaw != Some(Flaw::Ignores("write clock"))) {
                 self.clock[step(&mut self.ram.clock_register)] = byte;
             }

@@ -121,6 +121,7 @@ impl Simulator {
             Storage::IfRemembered => remembered,
             _ => true,
         };
+        self.stored_writes += usize::from(stores);
         if stores && self.flaw != Some(Flaw::Forgets) {
             self.stored.retain(|(old, old_values)| {
                 !(*old == spec && (values.len() < 2 || old_values.first() == values.first()))

@@ -36,6 +36,7 @@ pub struct Simulator {
     /// The keys that are down, from bit 0.
     held: u16,
     lost: usize,
+    stored_writes: usize,
     ram: Ram,
 }
 
@@ -98,6 +99,7 @@ impl Simulator {
             clock,
             held: 0,
             lost: 0,
+            stored_writes: 0,
             ram: Ram::new(setup),
         };
         simulator.restart();
@@ -128,6 +130,11 @@ impl Simulator {
     /// How many bytes it has dropped because it was busy or its buffer was full.
     pub fn lost(&self) -> usize {
         self.lost
+    }
+
+    /// How many times its non-volatile memory has been written.
+    pub fn stored_writes(&self) -> usize {
+        self.stored_writes
     }
 
     /// Holds down a key, counted from 1 along the rows.

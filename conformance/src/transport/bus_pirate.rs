@@ -32,6 +32,8 @@ const DONE: u8 = 0x01;
 const I2C_CLOCKS: [(f64, u8); 4] = [(5e3, 0x60), (50e3, 0x61), (100e3, 0x62), (400e3, 0x63)];
 const SPI_CLOCKS: [(f64, u8); 4] = [(30e3, 0x60), (125e3, 0x61), (250e3, 0x62), (1e6, 0x63)];
 const BANNER: &[u8] = b"BBIO1";
+/// The terminal wants twenty, and a command that an earlier program left unfinished takes some more.
+const MAX_RESETS: usize = 25;
 const GLANCE: Duration = Duration::from_millis(25);
 const SETTLE: Duration = Duration::from_millis(150);
 const POWER_UP: Duration = Duration::from_millis(500);
@@ -54,7 +56,13 @@ pub fn open(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
         BusKind::I2c => (ENTER_I2C, b"I2C1", vec![pick_clock(&I2C_CLOCKS, setup.clock)]),
         _ => (ENTER_SPI, b"SPI1", vec![pick_clock(&SPI_CLOCKS, setup.clock), DRIVEN_MODE_0]),
     };
-    let answer = pirate.0.ask(&[enter], name.len());
+    let mut answer = pirate.0.ask(&[enter], name.len());
+    // Banners that were slow to come are still in front of the answer.
+    for _ in 0..MAX_RESETS {
+        if answer.as_ref().is_ok_and(|answer| BANNER.starts_with(answer)) {
+            answer = pirate.0.expect(BANNER.len()).map(|more| more[1..].to_vec());
+        }
+    }
     if !answer.is_ok_and(|answer| answer == name) {
         return Err(io::Error::other(format!(
             "the Bus Pirate does not enter {} mode; only v3 and v4 are supported",
@@ -74,13 +82,15 @@ pub fn open(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
 fn enter_binary_mode(port: &mut Port) -> io::Result<bool> {
     let mut heard = Vec::new();
     let has_banner = |heard: &[u8]| heard.windows(BANNER.len()).any(|window| window == BANNER);
-    // The terminal wants twenty, and a command that an earlier program left unfinished takes some more.
-    for _ in 0..25 {
+    for _ in 0..MAX_RESETS {
         port.write(&[RESET])?;
         heard.extend(port.read(256, GLANCE)?);
         if has_banner(&heard) {
             break;
         }
+    }
+    if heard.is_empty() {
+        heard = port.expect(1).unwrap_or_default();
     }
     // Each surplus zero earns another banner.
     heard.extend(port.drain(SETTLE)?);
@@ -95,28 +105,24 @@ impl BusPirate {
         }
     }
 
-    /// Writes in bulk commands, one byte at a time, because the adapter has next to no buffer.
-    /// Each byte earns an answer, and `go_on` decides after each command whether to send the next.
-    fn transfer(&mut self, bytes: &[u8], go_on: fn(&[u8]) -> bool) -> io::Result<Vec<u8>> {
-        let mut answers = Vec::new();
-        for piece in bytes.chunks(16) {
-            self.order(ONE_BYTE + piece.len() as u8 - 1)?;
-            for &byte in piece {
-                answers.extend(self.0.ask(&[byte], 1)?);
-            }
-            if !go_on(&answers) {
-                break;
-            }
+    /// Writes one byte, and yields its acknowledge bit or the byte read meanwhile. Longer commands would overrun the
+    /// adapter's few bytes of buffer at slow clocks, and go on after a NACK.
+    fn transfer(&mut self, byte: u8) -> io::Result<u8> {
+        match self.0.ask(&[ONE_BYTE, byte], 2)?[..] {
+            [DONE, answer] => Ok(answer),
+            ref other => Err(io::Error::other(format!("the Bus Pirate answered a write with {}", hex(other)))),
         }
-        Ok(answers)
     }
 
     /// A START, the address and the data. Tells whether all was acknowledged.
     fn address(&mut self, address_byte: u8, data: &[u8]) -> io::Result<bool> {
-        let acknowledged = |answers: &[u8]| answers.iter().all(|&answer| answer == 0);
         self.order(START)?;
-        Ok(acknowledged(&self.transfer(&[address_byte], acknowledged)?)
-            && acknowledged(&self.transfer(data, acknowledged)?))
+        for &byte in [address_byte].iter().chain(data) {
+            if self.transfer(byte)? != 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -135,7 +141,7 @@ impl Transport for BusPirate {
 
     fn spi(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
         self.order(START)?;
-        let received = self.transfer(bytes, |_| true)?;
+        let received = bytes.iter().map(|&byte| self.transfer(byte)).collect::<io::Result<_>>()?;
         self.order(STOP)?;
         Ok(received)
     }

@@ -1,15 +1,19 @@
 //! Linux's i2c-dev and spidev. The kernel's drivers keep the time-outs.
 
 use std::io::{self, ErrorKind};
+use std::os::fd::AsRawFd;
 
 use i2cdev::core::{I2CMessage, I2CTransfer};
-use i2cdev::linux::{LinuxI2CBus, LinuxI2CDevice, LinuxI2CMessage};
-use libc::{EAGAIN, EBUSY, EINVAL, EIO, ENOTTY, ENXIO, EOPNOTSUPP, EREMOTEIO, ETIMEDOUT};
+use i2cdev::linux::{LinuxI2CBus, LinuxI2CMessage};
+use libc::{EAGAIN, EBUSY, EINVAL, EIO, ENOTTY, ENXIO, EOPNOTSUPP, EREMOTEIO, ETIMEDOUT, Ioctl, c_ulong};
 use spidev::{SpiModeFlags, Spidev, SpidevOptions, SpidevTransfer};
 
 use super::Transport;
 use crate::Setup;
 
+const I2C_SLAVE: Ioctl = 0x0703;
+const I2C_FUNCS: Ioctl = 0x0705;
+const I2C_FUNC_I2C: c_ulong = 1;
 /// The CH341's driver drops all that comes after this many bytes of a transfer.
 const MAX_SPI: usize = 31;
 
@@ -31,15 +35,28 @@ fn explained(error: impl Into<io::Error>) -> io::Error {
 struct I2cDev(LinuxI2CBus);
 
 pub fn open_i2c(path: &str, setup: &Setup) -> io::Result<Box<dyn Transport>> {
-    // Transfers do not check whether a kernel driver owns the address, and claiming it does.
-    if let Err(error) = LinuxI2CDevice::new(path, setup.address.into()).map_err(io::Error::from) {
-        let is_i2c = std::fs::canonicalize(path).is_ok_and(|path| path.to_string_lossy().contains("i2c"));
-        // Claiming also sets an SMBus option, which nothing here depends on.
-        if !(is_i2c && matches!(error.raw_os_error(), Some(ENOTTY | EINVAL | EOPNOTSUPP))) {
-            return Err(explained(error));
-        }
+    let bus = LinuxI2CBus::new(path).map_err(explained)?;
+    if functions(&bus).map_err(explained)? & I2C_FUNC_I2C == 0 {
+        return Err(io::Error::other("the controller is for SMBus only, and cannot send these transfers"));
     }
-    Ok(Box::new(I2cDev(LinuxI2CBus::new(path).map_err(explained)?)))
+    // Transfers do not check whether a kernel driver owns the address, and claiming it does.
+    claim(&bus, setup.address).map_err(explained)?;
+    Ok(Box::new(I2cDev(bus)))
+}
+
+#[expect(unsafe_code, reason = "the i2cdev crate does not offer this request")]
+fn functions(bus: &LinuxI2CBus) -> io::Result<c_ulong> {
+    let mut functions: c_ulong = 0;
+    // SAFETY: the descriptor is open, and I2C_FUNCS writes one unsigned long through the pointer.
+    let result = unsafe { libc::ioctl(bus.as_raw_fd(), I2C_FUNCS, &raw mut functions) };
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(functions) }
+}
+
+#[expect(unsafe_code, reason = "the i2cdev crate offers this request only along with SMBus settings")]
+fn claim(bus: &LinuxI2CBus, address: u8) -> io::Result<()> {
+    // SAFETY: the descriptor is open, and I2C_SLAVE takes its argument by value.
+    let result = unsafe { libc::ioctl(bus.as_raw_fd(), I2C_SLAVE, c_ulong::from(address)) };
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
 impl Transport for I2cDev {

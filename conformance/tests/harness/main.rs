@@ -1,5 +1,9 @@
 //! The harness as a library, against its simulator.
 
+mod language;
+mod mistakes;
 mod observer;
+mod safety;
+mod simulator;
 mod suites;
 mod support;

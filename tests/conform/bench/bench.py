@@ -1,0 +1,82 @@
+"""Runs a command beside an emulated board, and writes what the board saw to board.json.
+
+bench.py BOARD BUS ADAPTER FAULT COMMAND... adds `--target ADAPTER:PATH` to the command. Besides the boards' own faults
+there are `none`, `absent`, `unplugged` (after 40 bytes) and `interrupted` (Ctrl-C once an output is on).
+"""
+
+import json
+import os
+import select
+import shutil
+import signal
+import subprocess
+import sys
+import termios
+import tty
+
+from adapters import UsbIss, Wires, bus_pirate
+from boards import BOARDS
+
+name, bus, adapter, fault, *command = sys.argv[1:]
+board = BOARDS[name](bus, fault)
+wires = Wires(board)
+child = node = None
+
+
+def meddle():
+    """Tells whether the adapter is to vanish now."""
+    if fault == "interrupted" and board.outputs:
+        child.send_signal(signal.SIGINT)
+    gone = fault == "unplugged" and board.received > 40
+    if node:
+        node.unplugged = gone
+    return gone
+
+
+def serial(data, port):
+    board.received += len(data)
+    settings = termios.tcgetattr(port)
+    if bool(settings[2] & termios.CSTOPB) != (board.stop_bits == 2):
+        board.violations.append("wrong number of stop bits")
+    return b"" if fault == "absent" else board.serial(data)
+
+
+def serve_terminal():
+    global child
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    child = subprocess.Popen([*command, "--target", f"{adapter}:{os.ttyname(theirs)}"])
+    pirate, iss = bus_pirate(wires, lambda data: os.write(ours, data)), UsbIss(wires)
+    next(pirate)
+    while True:
+        ended = child.poll() is not None
+        if not select.select([ours], [], [], 0.05)[0]:
+            if ended:
+                return
+            continue
+        data = os.read(ours, 4096)
+        if adapter == "buspirate" and fault != "no-adapter":
+            for byte in data:
+                pirate.send(byte)
+        elif fault != "no-adapter":
+            os.write(ours, iss(data) if adapter == "usb-iss" else serial(data, theirs))
+        if meddle():
+            return os.close(ours)
+
+
+if adapter in ("i2c-dev", "spidev"):
+    from kernel import Node
+
+    node = Node(adapter, wires, meddle)
+    root = node.bed.get_root_dir()
+    child = subprocess.Popen([*command, "--target", f"{adapter}:{node.path}"], env={**os.environ, "UMOCKDEV_DIR": root})
+    child.wait()
+    shutil.rmtree(root, ignore_errors=True)
+else:
+    serve_terminal()
+
+seen = {key: getattr(board, key, None) for key in ("stored", "ever_on", "violations", "received", "address", "baud")}
+with open("board.json", "w") as log:
+    json.dump({**seen, "outputs": sorted(board.outputs), "addresses": sorted(wires.addresses)}, log)
+# umockdev's thread does not survive Python's own teardown.
+os._exit(child.wait())

@@ -1,0 +1,95 @@
+//! The options of `conform`, on the simulator.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::support::{BINARY, Folder};
+
+#[test]
+fn every_format_says_that_it_was_the_simulator() {
+    let folder = Folder::new();
+    assert!(folder.ok("conform --board ims").contains("a simulated board, not hardware"));
+    assert!(folder.ok("conform --board ims --format junit").contains(r#"name="simulated" value="true""#));
+    let report = &folder.json("conform --board ims")[0];
+    assert_eq!((&report["simulated"], &report["format_version"]), (&true.into(), &1.into()));
+    let total: u64 =
+        ["passed", "failed", "unverified", "skipped"].iter().map(|count| report[count].as_u64().unwrap()).sum();
+    assert_eq!(total as usize, report["cases"].as_array().unwrap().len());
+}
+
+#[test]
+fn a_failure_shows_its_line_and_the_bytes() {
+    let output = Folder::new().run("conform --board olimex --target sim:wrong-id --filter 0x65");
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    for part in ["--> olimex.lcd:", "send read id", "sent: 20", "expected: 65", "received: 64", "0 passed, 1 failed"] {
+        assert!(text.contains(part), "{part} in {text}");
+    }
+}
+
+#[test]
+fn listing_opens_nothing_and_tells_what_each_case_needs() {
+    let folder = Folder::new();
+    let list = folder.ok("conform --board lcd2s --target i2c-dev:missing --list --filter OUTPUTS");
+    assert!(list.lines().count() == 1 && list.contains("--allow outputs"), "{list}");
+    assert_eq!(folder.json("conform --board lcd2s --list --filter outputs")[0]["cases"][0]["needs"][0], "outputs");
+}
+
+#[test]
+fn the_printed_suite_is_a_script() {
+    let folder = Folder::new();
+    folder.ok("conform --board lcd05 --show-suite -o mine.lcd");
+    assert_eq!(
+        folder.json("conform --board lcd05 mine.lcd")[0]["passed"],
+        folder.json("conform --board lcd05")[0]["passed"]
+    );
+}
+
+#[test]
+fn what_cannot_be_done_is_refused_with_its_cure() {
+    let folder = Folder::new();
+    folder.write("a.lcd", "case \"a\"\nonly uart\nsend read version");
+    for (arguments, words) in [
+        ("--board pcf8574", "use one of lcd2s"),
+        ("--board lcd05 --bus spi", "it has i2c and uart"),
+        ("--board lcd2s --target buspirate:missing", "--bus i2c or --bus spi"),
+        ("--board lcd05 --bus i2c --target serial:missing", "cannot drive i2c"),
+        ("--board lcd05 --target serial", "no device is ever guessed"),
+        ("--board lcd05 --target serial:missing", "plugged in"),
+        ("--board lcd05 --target sim:nonsense", "clogged-buffer"),
+        ("--board lcd05@0", "reserves"),
+        ("--board lcd05 --allow everything", "stored, outputs, link or all"),
+        ("--board lcd05 --filter nonsense", "--list"),
+        ("--board lcd05 --filter start-up", "nothing could be verified"),
+        ("--board ims --bus uart --baud 300", "2400"),
+        ("--board lcd05 missing.lcd", "cannot read missing.lcd"),
+        ("--board lcd05 --bus i2c a.lcd", "no case is for i2c"),
+        ("--board lcd05 --bus uart a.lcd -o a.lcd", "script being run"),
+        ("--board lcd05 --bus uart a.lcd --trace a.lcd", "script being run"),
+        ("--board lcd05 -o r --trace r", "file of its own"),
+        ("--board lcd05 --trace missing/t.sr", "cannot write"),
+    ] {
+        folder.says(&format!("conform {arguments}"), 2, words);
+    }
+    assert_eq!(folder.names(), ["a.lcd"]);
+}
+
+#[test]
+fn the_operator_decides_what_only_a_person_can_tell() {
+    let folder = Folder::new();
+    folder.write("a.lcd", "case \"a\"\noperator \"Fit the jumper\"\nconfirm \"Is it lit?\"");
+    for (answers, verdict) in [
+        ("\nperhaps\nY\n", "passed"),
+        ("\nn\n", "failed"),
+        ("\ns\n", "unverified"),
+        ("s\n", "skipped"),
+        ("", "skipped"),
+    ] {
+        let mut command = folder.command(BINARY, "conform --board ims --interactive --format json a.lcd");
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(answers.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()[verdict], 1, "{answers:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("Fit the jumper"));
+    }
+}
