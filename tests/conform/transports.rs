@@ -64,9 +64,9 @@ impl Run {
 }
 
 /// Runs spend nearly all their time waiting for a board.
-fn side_by_side<T: Sync>(benches: &[T], test: fn(&T)) {
+fn side_by_side<T: Copy + Send>(benches: &[T], test: fn(T)) {
     std::thread::scope(|scope| {
-        for bench in benches {
+        for &bench in benches {
             scope.spawn(move || test(bench));
         }
     });
@@ -85,26 +85,25 @@ fn carries_the_suite(bench: &str) {
 
 #[test]
 fn a_serial_port_carries_the_suites() {
-    side_by_side(&["lcd05 uart serial", "ims uart serial", "olimex uart serial"], |bench| carries_the_suite(bench));
+    side_by_side(&["lcd05 uart serial", "ims uart serial", "olimex uart serial"], carries_the_suite);
 }
 
 #[test]
 fn a_bus_pirate_carries_the_suites() {
-    side_by_side(&["lcd2s i2c buspirate", "lcd2s spi buspirate", "olimex i2c buspirate"], |bench| {
-        carries_the_suite(bench)
-    });
+    side_by_side(&["lcd2s i2c buspirate", "lcd2s spi buspirate", "olimex i2c buspirate"], carries_the_suite);
 }
 
 #[test]
 fn a_usb_iss_carries_the_suites() {
-    side_by_side(&["lcd2s spi usb-iss", "lcd05 i2c usb-iss", "ims i2c usb-iss", "axe033 i2c usb-iss"], |bench| {
-        carries_the_suite(bench)
-    });
+    side_by_side(
+        &["lcd2s spi usb-iss", "lcd05 i2c usb-iss", "ims i2c usb-iss", "axe033 i2c usb-iss"],
+        carries_the_suite,
+    );
 }
 
 #[test]
 fn the_kernel_interfaces_carry_the_suites() {
-    side_by_side(&["lcd05 i2c i2c-dev", "olimex i2c i2c-dev", "lcd2s spi spidev"], |bench| carries_the_suite(bench));
+    side_by_side(&["lcd05 i2c i2c-dev", "olimex i2c i2c-dev", "lcd2s spi spidev"], carries_the_suite);
 }
 
 #[test]
@@ -199,6 +198,13 @@ fn a_one_way_line_verifies_nothing() {
     let Some(run) = run("axe033 uart serial none", "", "") else { return };
     assert_eq!((run.status, &run.report["passed"], &run.report["failed"]), (2, &json!(0), &json!(0)));
     assert!(run.said.contains("nothing could be verified") && run.board["received"].as_u64() > Some(100));
+    assert_eq!(run.board["stored"], json!([]));
+}
+
+#[test]
+fn a_board_is_not_moved_onto_another_device() {
+    let Some(run) = run("ims i2c i2c-dev neighbour", "--allow all --filter changes", "") else { return };
+    assert_eq!(run.case("the address changes")["reason"], "another device is at 0x5A");
     assert_eq!(run.board["stored"], json!([]));
 }
 

@@ -33,7 +33,8 @@ pub struct CaseRun<'r, 'l> {
     pub unseen: Option<&'static str>,
     script: &'r Script,
     interrupt: &'r AtomicBool,
-    cleaning: bool,
+    /// Whether the clean-up has begun, in which no check keeps a message from being sent.
+    pub cleaning: bool,
     /// Whether a key is being held down.
     holding: bool,
 }
@@ -68,11 +69,14 @@ impl<'r, 'l> CaseRun<'r, 'l> {
 
     /// Fills in the result, and tells whether the board still answers.
     pub fn run(mut self, result: &mut CaseResult) -> io::Result<bool> {
-        let mut troubles = Vec::from_iter(self.steps().err());
+        let vetted = self.link.vet(self.case);
+        let begun = vetted.is_ok();
+        let mut troubles = Vec::from_iter(vetted.and_then(|()| self.steps()).err());
         // Clean-up is not what the case is about.
         let (verified, unseen) = (self.verified, self.unseen);
         let answers = match troubles.first() {
             Some(Trouble::Lost(_)) => true,
+            _ if !begun => true,
             first => {
                 let shaken = matches!(first, Some(Trouble::Fault(_))) || self.case.unsettled.is_some();
                 self.tidy(shaken, &mut troubles)

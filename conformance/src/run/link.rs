@@ -123,26 +123,42 @@ impl<'a> Link<'a> {
 
     /// Sends a message and collects its reply, which is not judged here.
     pub fn send(&mut self, message: &Message) -> Result<Answer, Trouble> {
-        let mut answer = Answer::default();
-        for frame in self.setup.dialect.frames(message) {
-            let events = self.follower.clone().feed(&frame);
+        let (frames, mut answer) = (self.setup.dialect.frames(message), Answer::default());
+        for (index, frame) in frames.iter().enumerate() {
+            let mut after = self.follower.clone();
+            let events = after.feed(frame);
             if !self.follower.is_midway() {
-                match self.make_room(&frame, &events) {
+                match self.make_room(frame, &events) {
                     Err(Trouble::Fault(_)) if self.restoring => {}
                     other => other?,
                 }
             }
             self.prepare_undo(&events)?;
             self.sent.extend(&frame.bytes);
-            answer = self.transmit(&frame)?;
+            answer = self.transmit(frame)?;
+            let (before, taken) = (std::mem::replace(&mut self.follower, after), answer.acknowledged != Some(false));
             // A write that was refused part of the way may still have been acted on.
-            self.follower.feed(&frame);
-            self.follow(&frame, &events, answer.acknowledged != Some(false))?;
-            if answer.acknowledged == Some(false) {
-                break;
+            self.follow(frame, &events, taken)?;
+            if !taken {
+                return self.abandon(before, &frames[index..]).map(|()| answer);
             }
         }
         Ok(answer)
+    }
+
+    /// Gives up on frames after a NACK. If a command is split around them, no more may be sent, because the board
+    /// would take the script's later bytes for something else than they were checked as.
+    fn abandon(&mut self, mut follower: Follower, unsent: &[Frame]) -> Result<(), Trouble> {
+        self.follower = Follower::new(self.setup.dialect);
+        let began_midway = follower.is_midway();
+        for frame in unsent {
+            follower.feed(frame);
+        }
+        if !began_midway && !follower.is_midway() {
+            return Ok(());
+        }
+        let message = format!("0x{:02X} did not acknowledge a part of a command", self.address);
+        Err(Failure::new(message).against("ACK", &[]).unanswered().into())
     }
 
     fn follow(&mut self, frame: &Frame, events: &[Event], taken: bool) -> Result<(), Trouble> {

@@ -34,7 +34,11 @@ fn expects_nack(later: &[Step]) -> bool {
 
 impl CaseRun<'_, '_> {
     pub fn send(&mut self, message: &Message, later: &[Step]) -> Result<(), Trouble> {
-        self.expect_nothing_unasked(Duration::ZERO)?;
+        if self.cleaning {
+            self.link.listen(Duration::ZERO)?;
+        } else if !self.link.follower.is_midway() {
+            self.expect_nothing_unasked(Duration::ZERO)?;
+        }
         self.link.sent.clear();
         let serial = self.link.setup.bus() == BusKind::Uart;
         let any_length = serial && following(later).any(|expectation| matches!(expectation, Expectation::Length(_)));
@@ -127,6 +131,7 @@ impl CaseRun<'_, '_> {
         if dialect.family == Family::Lcd05
             && self.witness_reply.is_none()
             && message.is_some()
+            && !self.cleaning
             && !self.link.follower.is_midway()
         {
             self.witness(None)?;

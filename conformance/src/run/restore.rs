@@ -8,9 +8,9 @@ use lcdscope_decoder::bus::BusKind;
 use super::Trouble;
 use super::link::{Link, QUIET};
 use crate::dialect::Family;
-use crate::follow::Event;
+use crate::follow::{Event, Follower};
 use crate::script::Message;
-use crate::{Failure, Setup};
+use crate::{Case, Failure, Setup};
 
 const LCD2S_BASE: u8 = 0x28;
 /// The DS1307's registers before this one hold the time, which would be stale if it were put back.
@@ -89,11 +89,15 @@ impl Link<'_> {
         (self.setup.bus() == BusKind::I2c && (0x08..0x78).contains(&address)).then_some(address)
     }
 
-    /// Refuses what could not be undone, and reads what is about to be overwritten.
-    pub(super) fn prepare_undo(&mut self, events: &[Event]) -> Result<(), Trouble> {
-        for event in events {
-            let Event::Command { spec, values, .. } = event else { continue };
-            if spec.name == "set base address" && !self.setup.board().may_be_at(self.setup.address) {
+    /// Refuses a case that would move the board to where it could not be brought back from.
+    pub(super) fn vet(&mut self, case: &Case) -> Result<(), Trouble> {
+        let mut follower = Follower::new(self.setup.dialect);
+        let messages = case.steps.iter().chain(&case.cleanup).filter_map(|step| step.action.message());
+        let frames = messages.flat_map(|message| self.setup.dialect.frames(message));
+        let events: Vec<Event> = frames.flat_map(|frame| follower.feed(&frame)).collect();
+        for event in &events {
+            let moves_base = matches!(event, Event::Command { spec, .. } if spec.name == "set base address");
+            if moves_base && !self.setup.board().may_be_at(self.setup.address) {
                 return Err(Trouble::Skip("the board's base address is not known, so it could not be restored".into()));
             }
             if let Some(new) = self.new_address(event).filter(|&new| new != self.address && new != self.setup.address)
@@ -101,6 +105,14 @@ impl Link<'_> {
             {
                 return Err(Trouble::Skip(format!("another device is at 0x{new:02X}")));
             }
+        }
+        Ok(())
+    }
+
+    /// Reads what is about to be overwritten in the clock chip.
+    pub(super) fn prepare_undo(&mut self, events: &[Event]) -> Result<(), Trouble> {
+        for event in events {
+            let Event::Command { spec, values, .. } = event else { continue };
             if let (Some(chip), [first, data @ ..]) = (spec.chip, &values[..]) {
                 let registers = (0..data.len()).map(|offset| (usize::from(*first) + offset) % CLOCK_REGISTERS);
                 for register in registers.filter(|&register| register >= FIRST_STEADY_REGISTER).map(|index| index as u8)

@@ -188,7 +188,7 @@ impl Case {
 }
 
 impl Action {
-    fn message(&self) -> Option<&Message> {
+    pub fn message(&self) -> Option<&Message> {
         match self {
             Self::Send(message) | Self::Witness(Some(message)) | Self::Poll { message, .. } => Some(message),
             _ => None,

@@ -16,7 +16,7 @@ fn run(board: &str, bus: BusKind, steps: &str) -> Report {
 /// All that is sent, but for the reads that pace it.
 fn sent(board: &str, bus: BusKind, steps: &str) -> Vec<Vec<u8>> {
     let exchanges = run(board, bus, steps).cases.remove(0).exchanges.into_iter().map(|exchange| exchange.sent);
-    exchanges.filter(|sent| !matches!(sent[..], [0] | [0xD0] | [0xF5, 0xD0, 0, 0])).collect()
+    exchanges.filter(|sent| !matches!(sent[..], [0 | 0xD0] | [0xF5, 0xD0, 0, 0])).collect()
 }
 
 #[test]

@@ -90,6 +90,37 @@ fn a_case_that_fails_is_cleaned_up_and_restored() {
     }
 }
 
+#[test]
+fn the_rest_of_a_command_is_not_sent_once_its_beginning_is_refused() {
+    // The board is deaf after the contrast, so it misses the count and would act on what was checked as text.
+    for check in ["", "; expect nack"] {
+        let (setup, steps) =
+            (setup("ims", I2c), format!("send set contrast 9; raw 0xFE 0x15 2{check}; wait 1s; raw \"ab\""));
+        let result =
+            run_on("sim:slow-contrast", &setup, script(&setup, &case(&steps)), Permissions::STORED).cases.remove(0);
+        assert_eq!(result.verdict, Verdict::Failed);
+        assert!(result.exchanges.iter().all(|exchange| exchange.sent != b"ab"), "{steps}");
+    }
+}
+
+#[test]
+fn stray_bytes_keep_neither_a_value_nor_the_clean_up_from_being_sent() {
+    let setup = setup("lcd05", Uart);
+    let steps = "raw 15 30; wait 1s; raw 99; raw 23 19; cleanup; raw 15; wait 1s; send backlight off";
+    let result = run_on("sim", &setup, script(&setup, &case(steps)), Permissions::STORED).cases.remove(0);
+    let sent: Vec<u8> = result.exchanges.iter().flat_map(|exchange| exchange.sent.clone()).collect();
+    assert!(sent.starts_with(&[15, 30, 99]) && !sent.contains(&23) && sent.ends_with(&[15, 20]), "{sent:?}");
+}
+
+#[test]
+fn a_move_that_could_not_be_undone_is_not_begun() {
+    let mut moved = setup("lcd2s", I2c);
+    moved.address = 0x40;
+    let steps = "send remember; send set base address 0x50; cleanup; send clear";
+    let result = run_on("sim", &moved, script(&moved, &case(steps)), Permissions::ALL).cases.remove(0);
+    assert_eq!((result.verdict, result.exchanges.len()), (Verdict::Skipped, 0));
+}
+
 struct Interrupter<'a>(&'a AtomicBool);
 
 impl Operator for Interrupter<'_> {

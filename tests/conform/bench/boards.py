@@ -15,7 +15,7 @@ class Board:
         self.received = 0
 
     def answers(self, address):
-        return address == self.address
+        return address == self.address or self.fault == "neighbour" and address == 0x5A
 
     def switch(self, output, on):
         (self.outputs.add if on else self.outputs.discard)(output)
