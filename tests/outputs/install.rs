@@ -92,7 +92,9 @@ fn bash_completes_a_format() {
 fn every_crate_carries_the_licences() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folders = root.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    for folder in folders.filter(|folder| folder.join("Cargo.toml").exists() && !folder.ends_with("fuzz")) {
+    for folder in
+        folders.filter(|folder| folder.join("Cargo.toml").exists() && !folder.to_string_lossy().ends_with("fuzz"))
+    {
         for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
             let [original, copy] = [root, &folder].map(|folder| std::fs::read(folder.join(licence)).ok());
             assert!(original.is_some() && copy == original, "{} lacks {licence}", folder.display());
