@@ -146,7 +146,12 @@ impl CaseRun<'_, '_> {
             Some(Some(true)) => self.verified += 1,
             Some(Some(false)) => {
                 let failure = Failure::new(format!("the operator said no to: {question}"));
-                let rows: Vec<_> = picture.iter().filter(|line| !line.contains('─')).map(String::as_str).collect();
+                let rows: Vec<_> = picture
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|line| !line.starts_with('┌'))
+                    .take_while(|line| !line.starts_with('└'))
+                    .collect();
                 let expected = if rows.is_empty() { "yes".into() } else { rows.join(" ") };
                 return Err(failure.showing(expected, "something else".into()).into());
             }
