@@ -47,11 +47,10 @@ pub struct Place {
 
 impl Place {
     pub fn new(script: &str, text: &str, span: Range<usize>) -> Self {
-        const SHOWN: usize = 400;
         let start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
         let end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
         let cut = span.end.clamp(span.start, end);
-        let safe = |part: &str| printable(&part.chars().take(SHOWN).collect::<String>().replace('\t', " "));
+        let safe = |part: &str| printable(&part.replace('\t', " "));
         let (before, marked) = (safe(&text[start..span.start]), safe(&text[span.start..cut]));
         Self {
             script: printable(script),

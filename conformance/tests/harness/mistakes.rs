@@ -62,6 +62,12 @@ fn each_wrong_step_is_placed_and_given_a_cure() {
 }
 
 #[test]
+fn a_mistake_far_along_a_line_has_its_true_column_and_a_small_picture() {
+    let said = refusal(format!("case \"a\"\nraw {0}zz {0}", "1 ".repeat(5000)));
+    assert!(said.contains("a.lcd:2:10005\n") && said.len() < 1000, "{said}");
+}
+
+#[test]
 fn a_wrong_outline_is_refused() {
     for (text, cure) in [
         ("", "has no case"),
