@@ -37,6 +37,8 @@ pub struct SessionWriter {
     levels: u64,
     samples: u64,
     chunk: Vec<u8>,
+    /// The edges in it.
+    edges: usize,
     chunks_written: usize,
 }
 
@@ -61,6 +63,7 @@ impl SessionWriter {
             levels: 0,
             samples: 0,
             chunk: Vec::new(),
+            edges: 0,
             chunks_written: 0,
         })
     }
@@ -69,6 +72,7 @@ impl SessionWriter {
         self.start.get_or_insert(edge.time);
         self.hold_until(self.sample_at(edge.time))?;
         self.levels = edge.levels;
+        self.edges += 1;
         Ok(())
     }
 
@@ -99,7 +103,10 @@ impl SessionWriter {
 
     fn write_chunk(&mut self) -> io::Result<()> {
         self.chunks_written += 1;
-        self.zip.start_file(format!("logic-1-{}", self.chunks_written), SimpleFileOptions::default())?;
+        // Searching noise for repeats gains little, and a live capture cannot wait for it.
+        let is_noise = std::mem::take(&mut self.edges) * 2 > self.chunk.len() / self.unit_size;
+        let options = SimpleFileOptions::default().compression_level(is_noise.then_some(1));
+        self.zip.start_file(format!("logic-1-{}", self.chunks_written), options)?;
         self.zip.write_all(&self.chunk)?;
         self.chunk.clear();
         Ok(())
