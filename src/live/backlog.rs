@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::stretch::Stretch;
 
-/// 33 million edges: minutes of the busiest display traffic.
+/// 33 million edges: 40 s of a 400 kHz I2C bus that is never idle.
 pub const BYTES: usize = 128 << 20;
 const RETRY: Duration = Duration::from_millis(2);
 
