@@ -71,6 +71,19 @@ fn a_board_that_begins_after_much_other_traffic_is_found() {
 }
 
 #[test]
+fn a_clock_that_is_read_before_its_display_is_written_belongs_to_it() {
+    let mut axe033 = host("axe033", BusKind::I2c);
+    let wave = axe033.read("read clock", &[0], &[0x30]).send("clear", &[]).send("write text", b"30 s").finish();
+    assert_eq!(commands(&wave, &[]).lines()[0], "read clock 00 -> 30");
+}
+
+#[test]
+fn two_bytes_at_a_boards_rate_are_enough_to_find_the_line() {
+    let wave = host("lcd05", BusKind::Uart).send("clear", &[]).wait(0.06).read("read version", &[], &[3]).finish();
+    assert_eq!(commands(&wave.anonymous(), &[]).lines(), ["clear 0C", "read version 0F -> 03"]);
+}
+
+#[test]
 fn traffic_that_could_be_anyones_stays_on_the_bus_with_a_note() {
     let mut decoded = commands(&i2c(|synth, bus| bus.write(synth, 0x63, b"\x00hello", true)), &[]);
     assert_eq!((decoded.boards().len(), decoded.lines().len()), (0, 1));

@@ -1,12 +1,14 @@
 //! Decides which board, if any, each device on the buses is.
 
 use crate::Ticks;
-use crate::board::{BoardChoice, Likeness};
+use crate::board::{BOARDS, BoardChoice, Likeness};
 use crate::bus::{Symbol, Token, Wiring, WordStatus};
 use crate::detect::{Candidate, Identifier, Sample};
 
 /// Symbols that are enough to judge a device by.
 const SAMPLE_LENGTH: usize = 1024;
+/// A device that has been quiet for this long is judged by what it has had, for now.
+const PAUSE_SECONDS: f64 = 0.04;
 
 /// A whole bus, or one address on I2C.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,7 +47,10 @@ impl Binder {
     pub fn witness(&mut self, device: Device, symbol: &Symbol, wiring: &Wiring, identifier: &Identifier) -> bool {
         if self.cases.get(self.latest).is_none_or(|case| case.device != device) {
             self.latest = self.cases.iter().position(|case| case.device == device).unwrap_or_else(|| {
-                let judged = if identifier.eligible(wiring, device.address).is_empty() { SAMPLE_LENGTH } else { 0 };
+                // A board's second chip may be heard before the board, and has to wait for the verdict on that.
+                let matters = !identifier.eligible(wiring, device.address).is_empty()
+                    || BOARDS.iter().any(|board| board.has_chip_at(device.address));
+                let judged = if matters { 0 } else { SAMPLE_LENGTH };
                 self.cases.push(Case { device, sample: Vec::new(), judged, binding: None, doubt: None });
                 self.cases.len() - 1
             });
@@ -100,7 +105,7 @@ impl Binder {
                 end,
             };
             let candidates = identifier.candidates(&sample);
-            case.decide(&candidates, identifier.named());
+            case.decide(&candidates, identifier.named(), last);
             open.extend(case.binding.is_none().then_some((index, candidates)));
         }
         self.join_shared(&open, identifier);
@@ -111,7 +116,12 @@ impl Binder {
             }
         }
         let unlike = |case: &Case, candidates: &[Candidate]| {
-            case.sample.len() >= 64 && candidates.iter().all(|candidate| candidate.likeness == Likeness::Unlike)
+            let over = case
+                .sample
+                .last()
+                .is_some_and(|last| now.saturating_sub(last.at) > identifier.timebase().nominal_ticks(PAUSE_SECONDS));
+            (case.sample.len() >= 64 || over)
+                && candidates.iter().all(|candidate| candidate.likeness == Likeness::Unlike)
         };
         open.iter()
             .all(|(index, candidates)| self.cases[*index].binding.is_some() || unlike(&self.cases[*index], candidates))
@@ -188,7 +198,7 @@ impl Case {
         (self.binding, self.sample) = (Some(Binding { choice, reason: reason.into() }), Vec::new());
     }
 
-    fn decide(&mut self, candidates: &[Candidate], named: &[BoardChoice]) {
+    fn decide(&mut self, candidates: &[Candidate], named: &[BoardChoice], last: bool) {
         let address = self.device.address;
         // A board that the user has named needs no evidence where they put it, or where it is sold.
         let expected = |candidate: &&Candidate| {
@@ -197,7 +207,14 @@ impl Case {
                 choice.board == candidate.board
                     && (address.is_some() && choice.address.or(default) == address || choice.board.has_chip_at(address))
             };
-            named.iter().any(|choice| here(choice) && (choice.address.is_some() || self.answered()))
+            let wiring_known = |choice: &BoardChoice| {
+                last || choice.board.variants.is_empty()
+                    || choice.variant.is_some()
+                    || candidate.likeness > Likeness::Unlike
+            };
+            named
+                .iter()
+                .any(|choice| here(choice) && wiring_known(choice) && (choice.address.is_some() || self.answered()))
         };
         let fitting: Vec<&Candidate> =
             candidates.iter().filter(|candidate| candidate.likeness > Likeness::Unlike).collect();

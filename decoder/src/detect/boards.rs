@@ -41,6 +41,10 @@ impl Identifier {
         &self.named
     }
 
+    pub fn timebase(&self) -> Timebase {
+        self.timebase
+    }
+
     /// The boards that could be on this bus at this address.
     pub fn eligible(&self, wiring: &Wiring, address: Option<u8>) -> Vec<BoardChoice> {
         let all: Vec<BoardChoice> = BOARDS.iter().map(|&board| board.into()).collect();
@@ -66,7 +70,9 @@ impl Identifier {
             let variants = choice.variant.map_or(0..choice.board.variants.len().max(1), |variant| variant..variant + 1);
             let trials = variants.map(|variant| self.trial(choice.board, variant, sample));
             // Of equals the first is kept, which is the usual wiring.
-            let best = trials.rev().max_by_key(|candidate| (candidate.likeness, candidate.score));
+            let best = trials
+                .rev()
+                .max_by_key(|trial| (trial.likeness, (trial.likeness > Likeness::Unlike).then_some(trial.score)));
             candidates.extend(best.filter(|best| candidates.iter().all(|other| other.board != best.board)));
         }
         candidates.sort_by_key(|candidate| std::cmp::Reverse((candidate.likeness, candidate.score)));

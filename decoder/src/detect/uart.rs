@@ -55,6 +55,7 @@ pub(super) fn guess(
     let coarse = timebase.ticks_per_sample().is_some_and(|sample| fit.format.bit < sample * 3.5);
     let varied = match (named, standard) {
         (true, _) => true,
+        (false, true) if distinct == 2 && line_settings(BOARDS).iter().any(|(_, known)| *known == settings) => true,
         (false, true) => {
             distinct >= 3 || distinct >= 1 && fit.words >= 16 && fit.scatter < 0.02 && has_pauses(trace, &fit)
         }
