@@ -1,5 +1,7 @@
 //! What the fuzz targets share: reading a capture while checking the contract of blocks.
 
+pub mod decoders;
+
 use std::io::{self, Cursor, Read, Write};
 
 use lcdscope_captures::{Format, OpenOptions, open_stream};
