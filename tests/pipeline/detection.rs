@@ -182,6 +182,40 @@ fn a_reply_line_that_first_moves_long_after_joins_its_bus() {
 }
 
 #[test]
+fn a_reset_is_no_select_and_a_blinking_led_no_reply() {
+    let wave = spi("", |synth, bus| {
+        let (reset, led) = (synth.line("reset", false), synth.line("led", false));
+        synth.set(reset, true, 0.001);
+        for (round, words) in PROSE.chunks(6).enumerate() {
+            words.iter().for_each(|&word| bus.bits(synth, word.into(), 0, 8));
+            let when = if round % 4 == 0 { -1e-4 } else { 2e-3 };
+            synth.wait(when);
+            synth.set(led, round % 2 == 0, 4e-3 - when);
+        }
+    });
+    assert_eq!(transfers(&wave.anonymous(), &[]).buses(), ["spi:clk=D1:mosi=D2:cpol=0:cpha=0"]);
+}
+
+#[test]
+fn in_a_simulators_dump_the_ports_count_and_the_insides_do_not() {
+    let mut wave = uart("", |synth, line| {
+        let (clock, counter) = (
+            synth.line("clk", false),
+            (0..20).map(|bit| synth.line(&format!("state[{bit}]"), false)).collect::<Vec<_>>(),
+        );
+        line.send(synth, PROSE);
+        synth.wait(-synth.now());
+        let mut dice = Dice(4);
+        for tick in 0..2400 {
+            counter.iter().filter(|_| tick % 2 == 0).for_each(|&bit| synth.set(bit, dice.below(2) == 0, 0.0));
+            synth.set(clock, tick % 2 == 1, 1.0 / 9600.0 / 4.0);
+        }
+    });
+    wave.timebase = Timebase::stamped(4e6);
+    assert_eq!(transfers(&wave, &[]).buses(), ["uart:tx=TX:baudrate=9600"]);
+}
+
+#[test]
 fn a_ringing_bus_is_found_and_its_cure_named() {
     let wave = i2c(|synth, bus| {
         bus.start(synth);

@@ -132,6 +132,19 @@ proptest! {
         prop_assert!(records.is_sorted_by_key(|record| record.span().start));
         prop_assert!(records.iter().all(|record| !record.summary().meaning.contains(char::is_control)));
     }
+
+    #[test]
+    fn blocks_do_not_change_the_faults_of_lines_that_move_together(choice in 0..24usize, seed: u64) {
+        let (mut dice, mut wave, mut time) = (Dice(seed), rough_traffic(0), 0);
+        let edge = |_| {
+            time += 1 + dice.below(16) * (1 << dice.below(15));
+            Edge { time, levels: dice.below(256) }
+        };
+        wave.block.edges = (0..40).map(edge).collect();
+        wave.block.until = time + 1;
+        let (options, cuts): (_, Vec<u64>) = (some_options(choice), wave.block.edges.iter().map(|edge| edge.time + 1).collect());
+        prop_assert_eq!(decode_in_blocks(&wave, &options, &cuts, |_, _, _| {}).records, decode(&wave, &options).records);
+    }
 }
 
 #[test]

@@ -3,13 +3,25 @@
 use std::ops::RangeInclusive;
 
 use super::repeats::Repeats;
-use crate::{Record, Ticks};
+use crate::{Finding, Record, Ticks};
 
 /// Records that may wait for a command that never ends, before it has to give up its place.
 const MOST_WAITING: usize = 60_000;
 
-/// Start time, whether it is a finding, who made it, and a count: nothing in it depends on how the input was cut.
-type Key = (Ticks, bool, u16, u64);
+/// Start time, whether it is a finding, who made it, which of a bus's faults it is, and a count.
+/// Nothing in it depends on how the input was cut.
+type Key = (Ticks, bool, u16, u32, u64);
+
+/// A bus looks at its lines, and for its kinds of fault, one after the other in each block. So those are told apart.
+fn fault_of_bus(record: &Record) -> u32 {
+    match record {
+        Record::Finding(Finding { rule, channel: Some(channel), .. }) => {
+            let name = channel.bytes().fold(0u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
+            (*rule as u32) << 24 | name & 0xFF_FFFF
+        }
+        _ => 0,
+    }
+}
 
 pub(super) struct Order {
     waiting: Vec<(Key, Record)>,
@@ -43,7 +55,10 @@ impl Order {
         record.start_no_earlier_than(self.floor);
         self.count += 1;
         self.weight += weight(&record);
-        self.waiting.push(((record.span().start, matches!(record, Record::Finding(_)), maker, self.count), record));
+        self.waiting.push((
+            (record.span().start, matches!(record, Record::Finding(_)), maker, fault_of_bus(&record), self.count),
+            record,
+        ));
     }
 
     pub fn is_full(&self) -> bool {

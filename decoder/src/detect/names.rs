@@ -25,6 +25,12 @@ pub(crate) fn role_hint(name: &str) -> Option<Role> {
     if name.contains("r/w") { Some(Role::ReadWrite) } else { words.into_iter().find_map(role) }
 }
 
+/// Whether the role is the last word of a name, as in `uart_tx` and unlike `tx_busy`.
+pub(super) fn ends_in_role(name: &str) -> bool {
+    let last = name.trim_end_matches("_n").rsplit(|c: char| !c.is_ascii_alphanumeric()).find(|word| !word.is_empty());
+    last.and_then(role_hint).is_some()
+}
+
 /// The data line of an HD44780 that a name such as `DB4`, `LCD_D4` or `data[4]` stands for, and whether the name says
 /// more than an analyzer's own `D4` does.
 fn data_line(name: &str) -> Option<(u8, bool)> {

@@ -10,6 +10,8 @@ use crate::{Ticks, Timebase};
 
 /// Channels that are tried in pairs; a simulator's dump may have many more.
 const MOST_CLOCKS: usize = 24;
+/// More channels than this that move are not the probes of an analyzer.
+const MOST_PROBES: usize = 16;
 /// Edges that are decoded on trial to see which way round a bus is.
 const TRIAL_EDGES: usize = 8192;
 
@@ -43,7 +45,9 @@ impl Search<'_> {
         let counted = self.history.traces(self.free, self.now);
         let mut traces: Vec<Trace> = counted.iter().map(|(trace, _)| trace.clone()).collect();
         // A simulator dumps one wire under the name of every port that it passes, and RS-485 has each level twice.
-        traces.sort_by_key(|trace| (self.hint(trace.bit).is_none(), trace.bit));
+        traces.sort_by_key(|trace| {
+            (!names::ends_in_role(&self.labels[trace.bit]), self.hint(trace.bit).is_none(), trace.bit)
+        });
         let mut copies = Vec::new();
         for index in (0..traces.len()).rev() {
             let same = |other: &&Trace| other.mirrors(&traces[index], self.sample());
@@ -56,6 +60,11 @@ impl Search<'_> {
         }
         let mut found = Discovery::default();
         self.find_parallel(&mut traces, &mut found);
+        // The insides of a simulated chip all keep step with each other, so there only ports count.
+        let is_port = |trace: &Trace| names::ends_in_role(&self.labels[trace.bit]);
+        let simulated =
+            self.timebase.ticks_per_sample().is_none() && counted.len() > MOST_PROBES && traces.iter().any(is_port);
+        let mut insides: Vec<Trace> = traces.extract_if(.., |trace| simulated && !is_port(trace)).collect();
         self.find_reply_lines(&mut traces, &mut found);
         self.find_clocked(&mut traces, &mut found);
         self.find_serial(&mut traces, &mut found);
@@ -66,6 +75,7 @@ impl Search<'_> {
         if self.last {
             self.find_by_name(&mut traces, &mut found);
         }
+        traces.append(&mut insides);
         let left = |bit: usize| traces.iter().any(|trace| trace.bit == bit || copies.contains(&(trace.bit, bit)));
         found.unexplained =
             counted.iter().filter(|(trace, _)| left(trace.bit)).map(|(trace, count)| (trace.bit, *count)).collect();
@@ -155,9 +165,16 @@ impl Search<'_> {
             Some(Role::Tx | Role::Rx) => false,
             _ => true,
         });
+        // A clock that never rests is more likely the system's, and gets only what the others leave.
+        clocks.sort_by_cached_key(|&bit| {
+            traces.iter().any(|trace| trace.bit == bit && spi::runs_free(trace, self.sample()))
+        });
         for bit in clocks {
             let Some(clock) = traces.iter().find(|trace| trace.bit == bit) else { continue };
-            let others: Vec<&Trace> = traces.iter().filter(|trace| trace.bit != bit).collect();
+            let is_serial = |trace: &Trace| {
+                matches!(self.hint(trace.bit), Some(Role::Tx | Role::Rx)) && spi::runs_free(clock, self.sample())
+            };
+            let others: Vec<&Trace> = traces.iter().filter(|trace| trace.bit != bit && !is_serial(trace)).collect();
             for guess in spi::guess(clock, &others, &|bit| self.hint(bit), self.sample()) {
                 adopt(self.orient(guess), traces, found);
             }

@@ -78,16 +78,21 @@ struct Data<'a> {
     /// Changes that share a clock phase with the one before.
     crowded: usize,
     paused: usize,
+    /// Of those, the ones that are many periods from any clock edge.
+    remote: usize,
     /// Changes that come as many clock edges after the last as that did after the one before.
     periodic: usize,
 }
 
 impl<'a> Data<'a> {
     fn new(trace: &'a Trace, clock: &Clock) -> Self {
-        let mut data = Self { trace, after: [0; 2], with: [0; 2], crowded: 0, paused: 0, periodic: 0 };
+        let mut data = Self { trace, after: [0; 2], with: [0; 2], crowded: 0, paused: 0, remote: 0, periodic: 0 };
         let (mut previous, mut spacing) = (None, None);
         for &time in clock.covered(trace) {
             let Some(index) = clock.running_at(time) else {
+                let next = clock.trace.changes_until(time);
+                let around = &clock.trace.times[next.saturating_sub(1)..(next + 1).min(clock.trace.times.len())];
+                data.remote += usize::from(around.iter().all(|edge| edge.abs_diff(time) / 32 > clock.period));
                 data.paused += 1;
                 continue;
             };
@@ -110,6 +115,10 @@ impl<'a> Data<'a> {
     fn against(&self, rising: bool) -> usize {
         let edge = usize::from(rising);
         2 * self.after[edge] - self.with[edge]
+    }
+
+    fn belongs_to_bursts(&self) -> bool {
+        self.changes() >= 2 && self.remote * 2 <= self.changes() + 2
     }
 
     fn keeps_step(&self, clock: &Clock) -> bool {
@@ -168,7 +177,9 @@ impl<'a> Select<'a> {
         } else {
             select.coverage > 0.8
         };
-        (plausible && long && !changes.is_empty()).then_some(select)
+        // A line that rises once and stays is a reset or a supply.
+        let pulses = changes.len() >= 2 || !changes.is_empty() && (named || !high);
+        (plausible && long && pulses).then_some(select)
     }
 }
 
@@ -203,6 +214,9 @@ pub(super) fn guess(
             || named_clock && is_data(data.trace.bit)
     });
     data.sort_by_key(|data| (!is_data(data.trace.bit), std::cmp::Reverse(data.changes())));
+    // A slow line of something else may change in the right phase by chance, but it also changes far from any burst.
+    let first = data.first().map(|data| data.trace.bit);
+    data.retain(|data| Some(data.trace.bit) == first || is_data(data.trace.bit) || data.belongs_to_bursts());
     data.truncate(2);
     let changes = data.first().map_or(0, Data::changes);
     let framed = selects
@@ -312,10 +326,19 @@ fn mode(clock: &Clock, data: &[Data]) -> (u8, Vec<String>) {
 
 /// Whether `line` could be data that `clock` times.
 pub(super) fn keeps_step(clock: &Trace, line: &Trace, sample: Ticks) -> bool {
-    Clock::new(clock, sample).is_some_and(|clock| Data::new(line, &clock).keeps_step(&clock))
+    Clock::new(clock, sample).is_some_and(|clock| {
+        let data = Data::new(line, &clock);
+        data.keeps_step(&clock) && data.belongs_to_bursts()
+    })
 }
 
 /// Whether most of a line's periods are about equal, as a clock's are.
 pub(super) fn is_regular(clock: &Trace, sample: Ticks) -> bool {
     Clock::new(clock, sample).is_some_and(|clock| clock.regularity >= 0.7)
+}
+
+/// Whether a line ticks from its first edge to its last with no pause.
+pub(super) fn runs_free(line: &Trace, sample: Ticks) -> bool {
+    let steady = |clock: Clock| line.widths().all(|width| width <= clock.period + sample);
+    line.times.len() > 160 && Clock::new(line, sample).is_some_and(steady)
 }
