@@ -35,7 +35,7 @@ enum Format {
 
 pub fn run(args: &Args) -> Result<Outcome> {
     let source = Source::open(&args.source)?;
-    let mut out = Destination::open(None, None)?;
+    let mut out = Destination::open(None, source.file.as_deref())?;
     let mut options = args.decoding.options(&source, Layer::Board);
     options.repeat_limit = options.repeat_limit.filter(|_| !args.all);
     let mut writer: Box<dyn RecordWriter> = match args.format {

@@ -56,6 +56,7 @@ impl Activity {
 
 pub fn run(args: &Args) -> Result<Outcome> {
     let source = Source::open(&args.source)?;
+    let mut out = Destination::open(None, source.file.as_deref())?;
     let (kind, timebase) = (source.kind.clone(), source.timebase);
     let instant = |seconds: Option<f64>| timebase.instant(seconds?);
     let range = instant(source.from).unwrap_or(0)..=instant(source.to).unwrap_or(Ticks::MAX);
@@ -73,7 +74,6 @@ pub fn run(args: &Args) -> Result<Outcome> {
         format!("length       {}", length(timebase, activity.end.saturating_sub(activity.first))),
     ];
     lines.extend(channels(&pipeline, &activity).into_iter().chain(findings(&mut pipeline)));
-    let mut out = Destination::open(None, None)?;
     lines.iter().try_for_each(|line| writeln!(out, "{}", units::printable(line)))?;
     out.finish()?;
     damage.map(|()| Outcome::Done)

@@ -84,6 +84,30 @@ fn two_bytes_at_a_boards_rate_are_enough_to_find_the_line() {
 }
 
 #[test]
+fn live_a_slow_first_reply_still_finds_its_read() {
+    let wave = uart("", |synth, tx| {
+        let rx = lcdscope_captures::synth::UartLine::new(synth, "RX", tx.settings);
+        tx.send(synth, b"\xFE\x14Hello");
+        synth.wait(0.2);
+        tx.send(synth, b"\xFE\x1B");
+        synth.wait(0.06);
+        rx.send(synth, &[6u8]);
+        synth.wait(0.1);
+    });
+    let cuts: Vec<u64> = (1..40).map(|block| block * 40_000).collect();
+    let live = decode_in_blocks(&wave.anonymous(), &options(&[], Layer::Board), &cuts, |analyzer, _, records| {
+        analyzer.hurry(records)
+    });
+    assert_eq!(live.lines().last().unwrap(), "read key FE 1B -> 06");
+}
+
+#[test]
+fn a_parallel_bus_with_no_names_is_not_taken_for_spi() {
+    let sample = SAMPLES.iter().find(|sample| sample.bus == BusKind::Parallel).unwrap();
+    assert_eq!(commands(&sample.waveform().anonymous(), &[]).buses(), [""; 0]);
+}
+
+#[test]
 fn traffic_that_could_be_anyones_stays_on_the_bus_with_a_note() {
     let mut decoded = commands(&i2c(|synth, bus| bus.write(synth, 0x63, b"\x00hello", true)), &[]);
     assert_eq!((decoded.boards().len(), decoded.lines().len()), (0, 1));

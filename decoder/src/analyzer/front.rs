@@ -14,7 +14,7 @@ const MOST_HELD: usize = 100_000;
 /// A channel that has changed this often and is still no bus is left alone from then on.
 const NOISE_EDGES: usize = 30_000;
 const MOST_BUSES: usize = 64;
-const FIRST_REPLY_SECONDS: f64 = 0.025;
+
 /// When someone is watching: how often to search, how long known buses may wait, and when to settle for a guess.
 const LIVE_SEARCH_SECONDS: f64 = 0.02;
 const LIVE_HOLD_SECONDS: f64 = 0.04;
@@ -54,7 +54,6 @@ pub(super) struct Front {
     inquiry: Option<Inquiry>,
     /// The latest levels, and since when the free channels have had theirs.
     quiet: Edge,
-    now: Ticks,
 }
 
 fn lacks_miso(wiring: &Wiring) -> bool {
@@ -82,7 +81,6 @@ impl Front {
             free,
             inquiry: None,
             quiet: first,
-            now: first.time,
         };
         for wiring in given {
             front.add(wiring, "given".into(), first, identifier);
@@ -99,7 +97,6 @@ impl Front {
     }
 
     pub fn feed(&mut self, mut edges: &[Edge], until: Ticks) {
-        self.now = until;
         if self.inquiry.is_none() && self.free != 0 {
             let moved = edges.iter().position(|edge| (edge.levels ^ self.quiet.levels) & self.free != 0);
             let (before, after) = edges.split_at(moved.unwrap_or(edges.len()));
@@ -260,13 +257,7 @@ impl Front {
 
     /// Symbols from this time on have to wait, because a bus that is not known yet may have earlier ones.
     pub fn held_from(&self) -> Option<Ticks> {
-        let inquiry = self.inquiry.as_ref().filter(|inquiry| inquiry.holding).map(|inquiry| inquiry.since);
-        // An idle channel may be about to answer a read, and so turn out to be RX.
-        let one_way = |wiring: &Wiring| wiring.kind() == BusKind::Uart && !wiring.hears_replies();
-        if self.free != 0 && self.wirings.iter().any(one_way) {
-            return Some(inquiry.unwrap_or(self.now).saturating_sub(self.timebase.nominal_ticks(FIRST_REPLY_SECONDS)));
-        }
-        inquiry
+        self.inquiry.as_ref().filter(|inquiry| inquiry.holding).map(|inquiry| inquiry.since)
     }
 
     /// The earliest start of a symbol or finding that has not been passed on, if it lies in the past.
@@ -281,7 +272,7 @@ impl Front {
             self.open_inquiry(end);
         }
         self.search(end, true, identifier);
-        self.free = 0;
+
         self.buses.iter_mut().for_each(|bus| bus.lane.finish(end, &mut self.out));
     }
 }

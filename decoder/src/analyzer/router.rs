@@ -13,7 +13,7 @@ use crate::{Record, Ticks, Timebase};
 const MOST_HELD: usize = 32_768;
 /// When someone is watching: how often devices are judged, and how long one may stay unclear.
 const LIVE_JUDGE_SECONDS: f64 = 0.02;
-const LIVE_PATIENCE_SECONDS: f64 = 1.0;
+const LIVE_PATIENCE_SECONDS: f64 = 3.0;
 /// Where the makers of records are numbered from, so that ties are broken the same way every time.
 const FIRST_ASSEMBLER: u16 = 0x100;
 const FIRST_BOARD: u16 = 0x400;

@@ -90,7 +90,10 @@ impl Port {
     pub fn feed(&mut self, symbol: &Symbol, wiring: &Wiring) -> bool {
         self.expire(symbol.at);
         let (span, session) = (symbol.span, &mut self.session);
-        (session.bus, session.hears_replies) = (wiring.kind(), wiring.hears_replies());
+        session.bus = wiring.kind();
+        if matches!(session.bus, BusKind::Spi | BusKind::Uart) {
+            session.has_reply_line = wiring.hears_replies();
+        }
         let byte = |value: u32| Byte { value: value as u8, span };
         let input = match symbol.token {
             Token::Address { address, read, status } => return self.address(address, read, status, span),
@@ -99,7 +102,7 @@ impl Port {
             // A break is no byte, and has its own finding.
             Token::Select | Token::Deselect | Token::Serial { status: WordStatus::Break, .. } => return true,
             Token::Exchange { miso, .. } if wiring.host_line() == Role::Miso => Input::Exchange(byte(miso), None),
-            Token::Exchange { mosi, miso } => Input::Exchange(byte(mosi), session.hears_replies.then_some(miso as u8)),
+            Token::Exchange { mosi, miso } => Input::Exchange(byte(mosi), session.has_reply_line.then_some(miso as u8)),
 
             Token::Serial { line, value, .. } if line == wiring.host_line() => {
                 self.line_check.serial_word(span, session);

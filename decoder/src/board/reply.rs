@@ -10,11 +10,18 @@ use crate::{Record, Rule, Severity, Ticks, units};
 
 /// A read stops holding up later records after this long. A later reply still finds it.
 const REPLY_SECONDS: f64 = 0.5;
+/// With no RX line a read still waits this long, since its reply may be what shows an idle channel to be that line.
+const FIRST_REPLY_SECONDS: f64 = 0.075;
 const MAX_WAITING: usize = 16;
 
 impl Session {
+    /// Whether the board's answers on that bus are in the capture.
+    pub fn hears(&self, bus: BusKind) -> bool {
+        self.has_reply_line || !matches!(bus, BusKind::Spi | BusKind::Uart)
+    }
+
     pub fn await_reply(&mut self, read: Command) {
-        if !self.hears_replies {
+        if read.bus == BusKind::Spi && !self.has_reply_line {
             self.unanswered = Some(read.clone());
             return self.out.push(Record::Command(read));
         }
@@ -52,7 +59,7 @@ impl Session {
         };
         let (got, expected) = (read.reply.len(), reply.fields.len());
         let any_length = read.spec.register || reply.fields.iter().any(|field| field.value_length().is_none());
-        if got < expected && overdue && !any_length {
+        if got < expected && overdue && !any_length && self.hears(read.bus) {
             let message = match (got, read.bus) {
                 (0, BusKind::I2c) => "the host did not go on to read the answer".into(),
                 _ => format!("{got} of {} came back", units::counted(expected, "byte")),
@@ -90,6 +97,9 @@ impl Session {
     /// When the oldest waiting read is overdue.
     pub fn read_deadline(&self) -> Option<Ticks> {
         let read = self.reads.front()?;
+        if !self.hears(read.bus) {
+            return Some(read.span.end.saturating_add(self.timebase.nominal_ticks(FIRST_REPLY_SECONDS)));
+        }
         let slow_bytes = read.span.length().saturating_mul(4);
         Some(read.span.end.saturating_add(self.timebase.nominal_ticks(REPLY_SECONDS).max(slow_bytes)))
     }

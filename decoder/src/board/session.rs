@@ -37,8 +37,8 @@ pub(super) struct Session {
     pub board: BoardRef,
     pub bus: BusKind,
     pub timebase: Timebase,
-    /// Whether the line on which the board answers was captured.
-    pub hears_replies: bool,
+    /// Whether MISO or RX was captured.
+    pub has_reply_line: bool,
     pub model: BoardModel,
     pub buffer: BufferModel,
     /// The text that is still arriving.
@@ -63,7 +63,7 @@ impl Session {
             board,
             bus: board.kind.buses[0],
             timebase,
-            hears_replies: true,
+            has_reply_line: true,
             model: BoardModel::new(board.kind, size, timebase),
             buffer: BufferModel::new(timebase),
             text: None,

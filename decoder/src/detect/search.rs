@@ -311,7 +311,13 @@ impl Search<'_> {
             let held_low = settings == BusSettings::I2c && !self.history.edges()[0].levels & wiring.all_lines() != 0;
             let wanted =
                 self.boards().iter().any(|board| board.buses.contains(&wiring.kind())) && found.buses.is_empty();
-            if wiring.missing().is_none() && (moves || held_low || wanted) {
+            let known = found
+                .buses
+                .iter()
+                .map(|guess| &guess.wiring)
+                .chain(self.known)
+                .any(|other| other.kind() == wiring.kind());
+            if wiring.missing().is_none() && !known && (moves || held_low || wanted) {
                 adopt(Guess::new(wiring, false, "the channels' names".into()), traces, found);
             }
         }

@@ -217,14 +217,18 @@ pub(super) fn guess(
     // A slow line of something else may change in the right phase by chance, but it also changes far from any burst.
     let first = data.first().map(|data| data.trace.bit);
     data.retain(|data| Some(data.trace.bit) == first || is_data(data.trace.bit) || data.belongs_to_bursts());
+    // Four or more lines that one clock times are a parallel bus.
+    if data.iter().filter(|data| data.changes() >= 4).count() >= 4 && !named_clock {
+        return Vec::new();
+    }
     data.truncate(2);
     let changes = data.first().map_or(0, Data::changes);
-    let framed = selects
-        .first()
-        .is_some_and(|select| clock.regularity >= 0.6 || select.windows.iter().all(|pulses| pulses % 8 == 0));
+    let framed = selects.first().is_some_and(|select| {
+        clock.regularity >= 0.6 || select.windows.len() >= 3 && select.windows.iter().all(|pulses| pulses % 8 == 0)
+    });
     // The outputs of a counter or a divider keep step too, but they only tick, and frame nothing.
     let ticks_only =
-        changes >= 16 && data[0].periodic * 5 >= changes * 4 && selects.first().is_none_or(|select| select.shared);
+        changes >= 4 && (data[0].periodic + 1) * 5 >= changes * 4 && selects.first().is_none_or(|select| select.shared);
     let bursts = clock.regularity >= 0.6
         && clock.pauses > 0
         && (changes >= 8 || changes >= 2 && clock.trace.times.len() % 16 == 0);

@@ -80,7 +80,7 @@ pub(super) fn guess(
         return None;
     }
     let reason = format!("pulse widths and stop bits of {} fit {settings}", units::counted(fit.words, "word"));
-    let mut guess = Guess::new(bus(settings), fit.is_clean() && (distinct >= 4 && standard || fit.words >= 48), reason);
+    let mut guess = Guess::new(bus(settings), fit.is_clean() && distinct >= 4 && (standard || fit.words >= 48), reason);
     if data_bits == 7 && fit.format.payload_bits == 8 {
         guess
             .doubts

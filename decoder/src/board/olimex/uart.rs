@@ -49,7 +49,7 @@ impl Lines {
         {
             self.end_line(Severity::Error, session);
         }
-        if let (true, Some(read)) = (self.line.is_empty(), session.reads.back()) {
+        if let (true, Some(read)) = (self.line.is_empty() && session.has_reply_line, session.reads.back()) {
             let message = format!(
                 "sent before the answer to \"{}\" is in, so the host may act on an older answer",
                 read.spec.name
