@@ -181,5 +181,13 @@ fn keys(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, first_paint, keys);
+/// Criterion has no measure of memory. Linux tells the most that the process has held, this harness included.
+fn memory(_: &mut Criterion) {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
+        println!("viewer/peak memory: {}", peak.trim());
+    }
+}
+
+criterion_group!(benches, first_paint, keys, memory);
 criterion_main!(benches);

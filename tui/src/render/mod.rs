@@ -82,19 +82,20 @@ impl Panes {
         let mut rest = Rect { y: body.y + top, height: body.height - top, ..body };
         let holds_both = rest.height >= 28;
         let wants_waveform = viewer.waveform.unwrap_or(is_roomy || holds_both || viewer.selected.is_none());
-        let mut take_bottom = |wanted: u16| {
-            let height = wanted.min(rest.height.div_ceil(2)).min(rest.height.saturating_sub(LEAST_FRAMES));
+        let mut take_bottom = |wanted: &dyn Fn(u16) -> u16| {
+            let room = rest.height.div_ceil(2).min(rest.height.saturating_sub(LEAST_FRAMES));
+            let height = wanted(room).min(room);
             let height = if height < 4 { 0 } else { height };
             rest.height -= height;
             Rect { y: rest.bottom(), height, ..rest }
         };
         if wants_waveform {
-            panes.waveform = take_bottom(waveform::height(&viewer.store.setup));
+            panes.waveform = take_bottom(&|room| waveform::height(&viewer.store.setup, room));
         }
         if is_roomy {
             panes.detail = Rect { x: body.x + lcd_width + 1, width: body.width - lcd_width - 1, ..panes.lcd };
         } else if (holds_both || !wants_waveform) && viewer.selected.is_some() {
-            panes.detail = take_bottom(DETAIL_HEIGHT);
+            panes.detail = take_bottom(&|_| DETAIL_HEIGHT);
         }
         Self { frames: rest, ..panes }
     }

@@ -15,10 +15,10 @@ const GUTTER: usize = 6;
 const TALLEST: usize = 12;
 
 /// The lines that the pane would like. It is the same for every bus, so that the panes stay where they are.
-pub fn height(setup: &Setup) -> u16 {
+pub fn height(setup: &Setup, room: u16) -> u16 {
     let wanted = |traces: usize, labels: usize| {
         let tall = 2 * traces + labels + 2;
-        if tall <= TALLEST { tall } else { traces + labels + 2 }
+        if tall <= TALLEST.min(room.into()) { tall } else { traces + labels + 2 }
     };
     let buses = setup.buses.iter().map(|bus| wanted(bus.channels.len(), label_rows(bus).len()));
     buses.max().unwrap_or(wanted(setup.channels.len(), 0)) as u16
