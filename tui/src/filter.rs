@@ -127,7 +127,7 @@ impl Menu {
     pub fn new(store: &Store, layer: Layer, filter: &Filter) -> Self {
         let mut counts: BTreeMap<Option<Term>, u64> = filter.0.iter().map(|term| (Some(*term), 0)).collect();
         counts.insert(None, 0);
-        for (pattern, frames) in store.patterns().iter().zip(store.census()).filter(|(pattern, _)| layer.has(pattern)) {
+        for (pattern, frames) in store.patterns().iter().zip(&store.census).filter(|(pattern, _)| layer.has(pattern)) {
             for term in Term::all_of(pattern, &store.setup).into_iter().map(Some).chain([None]) {
                 *counts.entry(term).or_default() += frames;
             }

@@ -4,11 +4,12 @@
 //! skips whole pages and a new filter costs nothing.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use lcdscope_decoder::Record;
 
 use crate::filter::Filter;
-use crate::store::{Fold, Id, Store};
+use crate::store::{Fold, Id, Page, Store};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Layer {
@@ -97,15 +98,25 @@ impl Rows {
         })
     }
 
+    /// How many frames are shown, folded ones included.
+    pub fn count(&self, store: &Store) -> u64 {
+        store.census.iter().zip(&self.shown).filter(|(_, shown)| **shown).map(|(count, _)| count).sum()
+    }
+
     /// How many frames before `id` are shown, folded ones included.
     pub fn count_before(&self, store: &Store, id: Id) -> u64 {
-        let in_page = |page: &std::sync::Arc<crate::store::Page>| {
+        let in_page = |page: &Arc<Page>| {
             if page.end() <= id {
                 page.count(&self.shown)
             } else {
                 page.entries().filter(|&(at, pattern)| at < id && self.shown[pattern]).count() as u64
             }
         };
-        store.pages_to(id).map(in_page).sum()
+        let (earlier, later) = (store.pages_to(id), store.pages_from(id));
+        if earlier.len() <= later.len() {
+            earlier.map(in_page).sum()
+        } else {
+            self.count(store) - later.map(|page| page.count(&self.shown) - in_page(page)).sum::<u64>()
+        }
     }
 }

@@ -20,6 +20,7 @@ pub struct RecordBinder {
     size: Option<Size>,
     models: Models,
     settled: Ticks,
+    reach: Ticks,
     next: Id,
     /// The page being filled, whose bytes are still in `bytes`.
     open: Option<Page>,
@@ -32,7 +33,7 @@ pub struct RecordBinder {
 impl RecordBinder {
     pub fn new(size: Option<Size>, spill: Spill) -> Self {
         let (packer, models, bytes, full) = Default::default();
-        Self { packer, spill, size, models, settled: 0, next: 0, open: None, bytes, full, taken: 0 }
+        Self { packer, spill, size, models, settled: 0, reach: 0, next: 0, open: None, bytes, full, taken: 0 }
     }
 
     /// Has a command take effect, whether or not it is kept.
@@ -57,6 +58,7 @@ impl RecordBinder {
         let page = self.open.get_or_insert_with(|| Page {
             first: id,
             span,
+            reach: self.reach,
             patterns: Vec::with_capacity(PAGE_RECORDS),
             tally: Vec::new(),
             bytes: Blob::Memory(Arc::default()),
@@ -76,7 +78,7 @@ impl RecordBinder {
             self.full.push(Arc::new(Page { bytes: self.spill.keep(&self.bytes), ..page }));
             self.bytes.clear();
         }
-        self.next += 1;
+        (self.next, self.reach) = (id + 1, self.reach.max(span.end));
         (id, pattern)
     }
 

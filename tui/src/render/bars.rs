@@ -20,11 +20,17 @@ fn progress(share: f64) -> String {
 
 pub fn header(viewer: &Viewer, canvas: &mut Canvas) {
     let mut items: Vec<(String, Style)> = Vec::new();
-    let census = viewer.store.census();
+
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {
         let is_such = |pattern: &Record| matches!(pattern, Record::Finding(finding) if finding.severity == severity);
-        let count: u64 =
-            viewer.store.patterns().iter().zip(&census).filter(|entry| is_such(entry.0)).map(|entry| entry.1).sum();
+        let count: u64 = viewer
+            .store
+            .patterns()
+            .iter()
+            .zip(&viewer.store.census)
+            .filter(|entry| is_such(entry.0))
+            .map(|entry| entry.1)
+            .sum();
         if count > 0 {
             items.push((format!("{} {}", theme::sign(severity), counted(count, severity.name())), theme::of(severity)));
         }

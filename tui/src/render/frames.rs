@@ -42,7 +42,7 @@ impl Columns {
 
 pub fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
     let (store, rows) = (&viewer.store, &viewer.rows);
-    let (total, rank) = (rows.count_before(store, store.end()), viewer.selected.map(|id| rows.count_before(store, id)));
+    let (total, rank) = (rows.count(store), viewer.selected.map(|id| rows.count_before(store, id)));
     let mut title = String::from(match rows.layer {
         Layer::Bus => "Frames: bus layer",
         Layer::Board if store.setup.boards.is_empty() => "Frames",

@@ -114,7 +114,8 @@ pub struct Store {
     folds: [VecDeque<Fold>; 2],
     pub limits: Option<Limits>,
     cost: u64,
-    /// For each pattern, how many records have been dropped.
+    /// For each pattern, how many records are kept, and how many have been dropped.
+    pub census: Vec<u64>,
     pub dropped: Vec<u64>,
     cache: RefCell<VecDeque<Unpacked>>,
     /// Why a page could not be read back.
@@ -132,6 +133,7 @@ impl Store {
             folds: Default::default(),
             limits,
             cost: 0,
+            census: Vec::new(),
             dropped: Vec::new(),
             cache: RefCell::default(),
             failure: RefCell::default(),
@@ -141,13 +143,15 @@ impl Store {
     pub fn absorb(&mut self, update: Update) {
         (self.setup, self.edges.until) = (update.setup, update.until);
         if let Some(packer) = update.packer {
+            self.census.resize(packer.patterns().len(), 0);
             self.dropped.resize(packer.patterns().len(), 0);
             self.packer = packer;
         }
         for page in update.pages {
             if let Some(old) = self.pages.pop_back_if(|old| old.first == page.first) {
-                self.cost -= old.bytes.cost();
+                self.discount(&old);
             }
+            page.tally.iter().for_each(|&(pattern, count)| self.census[pattern as usize] += u64::from(count));
             self.cost += page.bytes.cost();
             self.pages.push_back(page);
         }
@@ -163,12 +167,17 @@ impl Store {
         }
     }
 
+    fn discount(&mut self, page: &Page) {
+        self.cost -= page.bytes.cost();
+        page.tally.iter().for_each(|&(pattern, count)| self.census[pattern as usize] -= u64::from(count));
+    }
+
     fn trim(&mut self, limits: Limits) {
         while self.pages.len() > 1
             && (self.cost > limits.record_bytes || self.end() - self.first() > limits.records)
             && let Some(old) = self.pages.pop_front()
         {
-            self.cost -= old.bytes.cost();
+            self.discount(&old);
             old.tally.iter().for_each(|&(pattern, count)| self.dropped[pattern as usize] += u64::from(count));
             // A cached page would keep its file open.
             self.cache.get_mut().retain(|(page, _)| page.first > old.first);
@@ -193,14 +202,6 @@ impl Store {
 
     pub fn patterns(&self) -> &[Record] {
         self.packer.patterns()
-    }
-
-    /// For each pattern, how many records have it.
-    pub fn census(&self) -> Vec<u64> {
-        let mut counts = vec![0; self.patterns().len()];
-        let tallies = self.pages.iter().flat_map(|page| &page.tally);
-        tallies.for_each(|&(pattern, count)| counts[pattern as usize] += u64::from(count));
-        counts
     }
 
     /// The page that holds `id`, and those after it.
@@ -246,7 +247,10 @@ impl Store {
     /// The records that touch a stretch of time and are `wanted`; none if there are far too many.
     pub fn during(&self, span: Span, wanted: impl Fn(&Record) -> bool) -> Vec<Record> {
         let touches = |other: Span| other.start <= span.end && other.end >= span.start;
-        let pages: Vec<_> = self.pages.iter().filter(|page| touches(page.span)).take(MOST_PAGES_AT_ONCE + 1).collect();
+        let reaching =
+            self.pages.range(self.pages.partition_point(|page| page.span.end.max(page.reach) < span.start)..);
+        let begun = reaching.take_while(|page| page.span.start <= span.end);
+        let pages: Vec<_> = begun.filter(|page| touches(page.span)).take(MOST_PAGES_AT_ONCE + 1).collect();
         let mut found = Vec::new();
         if pages.len() <= MOST_PAGES_AT_ONCE {
             for page in pages {

@@ -18,6 +18,8 @@ pub struct Page {
     pub first: Id,
     /// From the start of its first record to the latest end of any.
     pub span: Span,
+    /// The latest end of any record before it.
+    pub reach: Ticks,
     /// For each record, the index of its pattern.
     pub patterns: Vec<u32>,
     /// Each of those patterns, and how many records have it.

@@ -35,12 +35,24 @@ fn backpack() -> Waveform {
 
 #[test]
 fn records_come_back_as_they_went_in() {
-    for waveform in
-        SAMPLES.iter().map(lcdscope_captures::synth::Sample::waveform).chain([counting(300), three_boards()])
-    {
+    for waveform in SAMPLES.iter().map(lcdscope_captures::synth::Sample::waveform).chain([
+        counting(300),
+        backpack(),
+        three_boards(),
+    ]) {
         let rig = Rig::new(&waveform);
         let kept: Vec<Record> = (0..).map_while(|id| rig.viewer.store.record(id)).collect();
         assert!(!kept.is_empty() && kept == rig.records);
+        let (store, rows) = (&rig.viewer.store, &rig.viewer.rows);
+        for id in (0..kept.len()).step_by(37) {
+            let span = kept[id].span();
+            let touching = kept.iter().filter(|other| other.span().start <= span.end && other.span().end >= span.start);
+            assert!(store.during(span, |_| true).iter().eq(touching));
+            assert_eq!(
+                rows.count_before(store, id as u64),
+                kept[..id].iter().filter(|record| rows.layer.has(record)).count() as u64
+            );
+        }
     }
 }
 
