@@ -9,6 +9,8 @@ use crate::{Ticks, units};
 struct Clock<'a> {
     trace: &'a Trace,
     period: Ticks,
+    /// Ticks from one sample to the next, or 0.
+    sample: Ticks,
     /// The usual length of the low and of the high phase.
     phases: [Ticks; 2],
     /// The share of periods that are about as long as the usual one.
@@ -40,6 +42,7 @@ impl<'a> Clock<'a> {
         Some(Self {
             trace,
             period,
+            sample,
             phases: [median(widths(false))?, median(widths(true))?],
             regularity: regular as f64 / (times.len() - 2) as f64,
             idles_high: if low == high { trace.initial } else { high > low },
@@ -123,7 +126,9 @@ impl<'a> Data<'a> {
 
     fn keeps_step(&self, clock: &Clock) -> bool {
         let strays = (0..2).map(|edge| self.after[edge] - self.with[edge]).min().unwrap_or(0);
-        let orderly = strays * 8 <= self.changes() && self.crowded * 4 <= self.changes();
+        // Lines that change together in both directions are two bits of one port, unless the sampling merges the edges.
+        let on_both_edges = self.with[0].min(self.with[1]) * 4 > self.changes() && clock.period > 6 * clock.sample;
+        let orderly = !on_both_edges && strays * 8 <= self.changes() && self.crowded * 4 <= self.changes();
         orderly && self.changes() > 0 && self.paused <= 3 * (clock.pauses + 1) + self.changes()
     }
 }
@@ -224,7 +229,8 @@ pub(super) fn guess(
     data.truncate(2);
     let changes = data.first().map_or(0, Data::changes);
     let framed = selects.first().is_some_and(|select| {
-        clock.regularity >= 0.6 || select.windows.len() >= 3 && select.windows.iter().all(|pulses| pulses % 8 == 0)
+        clock.regularity >= if select.windows.is_empty() { 0.8 } else { 0.6 }
+            || select.windows.len() >= 3 && select.windows.iter().all(|pulses| pulses % 8 == 0)
     });
     // The outputs of a counter or a divider keep step too, but they only tick, and frame nothing.
     let ticks_only =
