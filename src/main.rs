@@ -6,6 +6,7 @@ mod live;
 mod output;
 mod pipeline;
 mod range;
+mod read_ahead;
 mod source;
 mod tap;
 

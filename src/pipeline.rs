@@ -1,6 +1,6 @@
 //! Runs a source through the analyzer: reading on one thread, decoding and output on this one.
 
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
@@ -11,10 +11,9 @@ use lcdscope_decoder::{Analyzer, Block, Channel, Layer, Options, Record};
 use crate::live::Acquisition;
 use crate::output::{self, style};
 use crate::range::RangeWatch;
+use crate::read_ahead::{Delivery, ReadAhead};
 use crate::source::Source;
 
-/// Blocks that may wait between the threads.
-const QUEUE: usize = 4;
 /// A pipe that stays empty this long carries traffic as it happens.
 const STALL: Duration = Duration::from_millis(250);
 pub const PROGRESS_AFTER: Duration = Duration::from_millis(700);
@@ -27,14 +26,8 @@ enum Pace {
     Live,
 }
 
-struct Delivery {
-    block: Block,
-    progress: Option<f64>,
-    notes: Vec<String>,
-}
-
 enum Supply {
-    Reader { deliveries: Receiver<Result<Delivery, lcdscope_captures::Error>>, spare_blocks: Sender<Block> },
+    Reader(ReadAhead),
     Analyzer(Box<Acquisition>),
 }
 
@@ -54,7 +47,6 @@ pub struct Batch<'a> {
 pub struct Pipeline {
     pub name: String,
     pub channels: Vec<Channel>,
-
     pub analyzer: Analyzer,
     /// Whether to say on standard error what was detected.
     pub announce: bool,
@@ -84,12 +76,11 @@ impl Pipeline {
                 bail!("the bus layer has no commands to trigger on; leave out --layer bus")
             }
             Some(plan) => Supply::Analyzer(Box::new(Acquisition::start(plan, analyzer.selection())?)),
-            None => read_ahead((source.start)(analyzer.selection())?),
+            None => Supply::Reader(ReadAhead::start((source.start)(analyzer.selection())?)),
         };
         Ok(Self {
             name: source.name,
             channels: source.channels,
-
             analyzer,
             announce: true,
             streams_to_terminal: false,
@@ -126,7 +117,7 @@ impl Pipeline {
 
     fn next(&mut self) -> Result<Result<Delivery, lcdscope_captures::Error>, RecvTimeoutError> {
         match &mut self.supply {
-            Supply::Reader { deliveries, .. } => deliveries.recv_timeout(STALL),
+            Supply::Reader(reader) => reader.next(STALL),
             Supply::Analyzer(acquisition) => {
                 let mut block = Block::default();
                 if !acquisition.next(&mut block) {
@@ -183,9 +174,8 @@ impl Pipeline {
             self.show_trigger(&records);
             consume(&Batch { records: &records, block: &block, live, analyzer: &self.analyzer, progress: read })?;
             records.clear();
-            if let Supply::Reader { spare_blocks, .. } = &self.supply {
-                // The reader may have ended already.
-                let _ = spare_blocks.send(block);
+            if let Supply::Reader(reader) = &self.supply {
+                reader.recycle(block);
             }
         }
         drop(bar);
@@ -269,26 +259,6 @@ fn saved_setup(source: &Source, options: &Options) -> Option<Analyzer> {
         output::tell(style::NOTE, "note", &format!("the buses saved in the file are not used: {error}"));
     };
     attempt().inspect_err(unusable).ok()
-}
-
-fn read_ahead(mut edges: Box<dyn EdgeSource>) -> Supply {
-    let ((deliver, deliveries), (give_back, spare_blocks)) = (sync_channel(QUEUE), channel());
-    std::thread::spawn(move || {
-        loop {
-            let mut block: Block = spare_blocks.try_recv().unwrap_or_default();
-            let result = edges.read(&mut block);
-            if !matches!(result, Ok(true)) {
-                block = Block::default();
-            }
-            let delivered = deliver.send(Ok(Delivery { block, progress: edges.progress(), notes: edges.take_notes() }));
-            match result {
-                Ok(true) if delivered.is_ok() => {}
-                Ok(_) => return,
-                Err(error) => return drop(deliver.send(Err(error))),
-            }
-        }
-    });
-    Supply::Reader { deliveries, spare_blocks: give_back }
 }
 
 /// A bar on standard error, which hides itself if that is no terminal and clears itself when dropped.
