@@ -12,7 +12,7 @@ use criterion::{
     BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main, measurement::WallTime,
 };
 use lcdscope_captures::{Format, OpenOptions, create, open};
-use lcdscope_decoder::{Block, Channel, Edge, Timebase};
+use lcdscope_decoder::{Analyzer, Block, Channel, Edge, Options, Timebase};
 use tempfile::TempDir;
 use zip::{ZipArchive, ZipWriter, write::SimpleFileOptions};
 
@@ -165,6 +165,19 @@ impl Waveform {
         }
         assert_eq!(edges, self.block.edges.len());
     }
+
+    /// Reads one of this waveform's files, and decodes it as SPI.
+    fn decode(&self, path: &Path) {
+        let (capture, mut options) = (open(path, &OpenOptions::default()).unwrap(), Options::default());
+        options.buses.push("spi:clk=CLK:mosi=DATA".parse().unwrap());
+        let mut analyzer = Analyzer::new(&capture.info().channels, capture.info().timebase, &options).unwrap();
+        let (mut source, mut block, mut records) = (capture.edges(analyzer.selection()), Block::default(), Vec::new());
+        while source.read(&mut block).unwrap() {
+            analyzer.feed(&block, &mut records);
+        }
+        analyzer.finish(&mut records);
+        assert_eq!(records.is_empty(), self.block.edges.len() < 2);
+    }
 }
 
 fn group<'a>(criterion: &'a mut Criterion, name: &str) -> BenchmarkGroup<'a, WallTime> {
@@ -211,7 +224,7 @@ fn against_wellen(criterion: &mut Criterion) {
     for (name, path) in [("analyzer", waveform.written(Format::Vcd)), ("simulator", waveform.simulation())] {
         let mut group = group(criterion, &format!("{name} vcd"));
         group.throughput(file_size(&path));
-        group.bench_function("lcdscope", |bencher| bencher.iter(|| waveform.read(&path)));
+        group.bench_function("read and decode", |bencher| bencher.iter(|| waveform.decode(&path)));
         group.bench_function("wellen", |bencher| bencher.iter(|| wellen::simple::read(&path).unwrap()));
     }
 }
@@ -228,7 +241,7 @@ fn against_inflating(criterion: &mut Criterion) {
     };
     let mut group = group(criterion, "idle sr of 500 M samples");
     group.throughput(Throughput::Elements(waveform.block.until));
-    group.bench_function("read", |bencher| bencher.iter(|| waveform.read(&path)));
+    group.bench_function("read and decode", |bencher| bencher.iter(|| waveform.decode(&path)));
     group.bench_function("inflate alone", |bencher| bencher.iter(inflate));
 }
 
