@@ -98,7 +98,10 @@ impl Front {
 
     pub fn feed(&mut self, mut edges: &[Edge], until: Ticks) {
         if self.inquiry.is_none() && self.free != 0 {
-            let moved = edges.iter().position(|edge| (edge.levels ^ self.quiet.levels) & self.free != 0);
+            // Idle channels nearly always stay so, and a loop with no early exit finds that out several edges at a time.
+            let changes = |edge: &Edge| (edge.levels ^ self.quiet.levels) & self.free;
+            let any = edges.iter().fold(0, |all, edge| all | changes(edge)) != 0;
+            let moved = if any { edges.iter().position(|edge| changes(edge) != 0) } else { None };
             let (before, after) = edges.split_at(moved.unwrap_or(edges.len()));
             self.quiet.levels = before.last().map_or(self.quiet.levels, |edge| edge.levels);
             if let Some(first) = after.first() {

@@ -103,7 +103,6 @@ impl Port {
             Token::Select | Token::Deselect | Token::Serial { status: WordStatus::Break, .. } => return true,
             Token::Exchange { miso, .. } if wiring.host_line() == Role::Miso => Input::Exchange(byte(miso), None),
             Token::Exchange { mosi, miso } => Input::Exchange(byte(mosi), session.has_reply_line.then_some(miso as u8)),
-
             Token::Serial { line, value, .. } if line == wiring.host_line() => {
                 self.line_check.serial_word(span, session);
                 Input::Host(byte(value.into()))
