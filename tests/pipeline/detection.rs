@@ -187,7 +187,9 @@ fn a_reset_is_no_select_and_a_blinking_led_no_reply() {
         let (reset, led) = (synth.line("reset", false), synth.line("led", false));
         synth.set(reset, true, 0.001);
         for (round, words) in PROSE.chunks(6).enumerate() {
-            words.iter().for_each(|&word| bus.bits(synth, word.into(), 0, 8));
+            for &word in words {
+                bus.bits(synth, word.into(), 0, 8);
+            }
             let when = if round % 4 == 0 { -1e-4 } else { 2e-3 };
             synth.wait(when);
             synth.set(led, round % 2 == 0, 4e-3 - when);

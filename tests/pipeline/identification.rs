@@ -96,7 +96,7 @@ fn live_a_slow_first_reply_still_finds_its_read() {
     });
     let cuts: Vec<u64> = (1..40).map(|block| block * 40_000).collect();
     let live = decode_in_blocks(&wave.anonymous(), &options(&[], Layer::Board), &cuts, |analyzer, _, records| {
-        analyzer.hurry(records)
+        analyzer.hurry(records);
     });
     assert_eq!(live.lines().last().unwrap(), "read key FE 1B -> 06");
 }
