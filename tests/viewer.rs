@@ -121,15 +121,14 @@ fn signals_give_the_terminal_back() {
 #[test]
 #[ignore = "the test below runs it in a terminal"]
 fn viewer_beside_a_thread_that_panics() {
-    std::thread::spawn(|| {
+    let faulty = std::thread::spawn(|| {
         while !Path::new("now").exists() {
             std::thread::sleep(Duration::from_millis(10));
         }
         panic!("a planted fault");
     });
     Viewer::new(Settings::default()).0.run().unwrap();
-    // Its message may still be on its way.
-    std::io::stdin().read_line(&mut String::new()).unwrap();
+    assert!(faulty.join().is_err());
 }
 
 #[test]
@@ -139,7 +138,7 @@ fn a_panic_gives_the_terminal_back_and_can_be_read() {
         return;
     };
     std::fs::write(session.shows("Decoding").path("now"), "").unwrap();
-    session.shows("a planted fault").keys(&["Enter", "Enter"]).ends_with(0);
+    session.shows("a planted fault").ends_with(0);
 }
 
 #[test]

@@ -294,3 +294,31 @@ fn captured_text_and_channel_names_never_reach_the_terminal_as_codes() {
         assert!((run.out + &run.err).chars().all(|c| c == '\n' || !c.is_control()), "{command:?}");
     }
 }
+
+fn page(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+#[test]
+fn the_manual_has_every_rule() {
+    let findings = page("docs/findings.md");
+    let missing =
+        lcdscope_decoder::Rule::ALL.iter().filter(|rule| !findings.contains(&format!("| `{}` |", rule.name())));
+    assert_eq!(missing.collect::<Vec<_>>(), Vec::<&lcdscope_decoder::Rule>::new());
+}
+
+#[test]
+fn the_readme_shows_real_output() {
+    let readme = page("README.md");
+    let transcript = readme.split("```console").nth(1).unwrap().split("```").next().unwrap();
+    let examples: Vec<&str> = transcript.split("$ lcdscope ").skip(1).collect();
+    assert_eq!(examples.len(), 2);
+    for example in examples {
+        let mut lines = example.lines();
+        let run = run(&lines.next().unwrap().split(' ').collect::<Vec<_>>());
+        let printed = run.err + &run.out;
+        for line in lines.filter(|line| *line != "...") {
+            assert!(printed.lines().any(|real| real == line), "{line}");
+        }
+    }
+}

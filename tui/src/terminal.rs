@@ -46,6 +46,8 @@ impl Hold {
 impl Drop for Hold {
     fn drop(&mut self) {
         release();
+        // If another thread's panic released it in the middle of a drawing, that has hidden the cursor again.
+        let _ = execute!(io::stdout(), cursor::Show);
     }
 }
 
