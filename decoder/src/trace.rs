@@ -39,6 +39,15 @@ impl Trace {
         self.times.partition_point(|&change| change <= time)
     }
 
+    /// Its changes as the edges of a capture with this one channel, in bit 0.
+    pub fn edges(&self) -> Vec<Edge> {
+        self.times
+            .iter()
+            .enumerate()
+            .map(|(index, &time)| Edge { time, levels: self.level_after(index).into() })
+            .collect()
+    }
+
     /// The lengths of the whole pulses.
     pub fn widths(&self) -> impl Iterator<Item = Ticks> {
         self.times.windows(2).map(|pair| pair[1] - pair[0])

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub use options::{FoundBoard, FoundBus, Layer, Options};
 
 use crate::board::{BoardModel, BoardRef};
-use crate::bus::{BusKind, Deglitcher, Wiring, channel_label};
+use crate::bus::{BusKind, Deglitcher, Symbol, Wiring, channel_label};
 use crate::detect::{Identifier, role_hint, with_named_lines};
 use crate::{Block, Channel, Edge, MAX_CHANNELS, Record, SetupError, Ticks, Timebase};
 use front::Front;
@@ -164,13 +164,7 @@ impl Analyzer {
         for finding in front.out.findings.drain(..) {
             self.router.order.push(finding.bus.unwrap_or(0) as u16, Record::Finding(finding));
         }
-        let key = |symbol: &crate::bus::Symbol| {
-            (
-                symbol.at,
-                symbol.bus,
-                matches!(symbol.token, crate::bus::Token::Serial { line: crate::bus::Role::Rx, .. }),
-            )
-        };
+        let key = |symbol: &Symbol| (symbol.at, symbol.bus, symbol.direction());
         let (held_from, symbols) = (front.held_from(), &mut front.out.symbols);
         if !symbols.is_sorted_by_key(key) {
             symbols.sort_by_key(key);

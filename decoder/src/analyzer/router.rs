@@ -4,7 +4,7 @@ use super::Layer;
 use super::binding::{Binder, Device};
 use super::order::Order;
 use crate::board::{BoardChoice, BoardRef, Port};
-use crate::bus::{Assembler, BusKind, Role, Symbol, Token, Wiring, WordStatus};
+use crate::bus::{Assembler, BusKind, Symbol, Token, Wiring, WordStatus};
 use crate::detect::Identifier;
 use crate::screen::Size;
 use crate::{Record, Ticks, Timebase};
@@ -17,6 +17,10 @@ const LIVE_PATIENCE_SECONDS: f64 = 3.0;
 /// Where the makers of records are numbered from, so that ties are broken the same way every time.
 const FIRST_ASSEMBLER: u16 = 0x100;
 const FIRST_BOARD: u16 = 0x400;
+
+fn assembler_maker(bus: usize, direction: usize) -> u16 {
+    FIRST_ASSEMBLER + (2 * bus + direction) as u16
+}
 
 /// A board that has been found.
 pub(super) struct Attached {
@@ -168,15 +172,12 @@ impl Router {
         let bus = usize::from(symbol.bus);
         let claimed = self.layer != Layer::Bus && self.deliver_to_board(symbol, wiring);
         // A repeated START or a STOP also closes a record that was begun before its board was known.
-        let assembler =
-            &mut self.routes[bus].assemblers[usize::from(matches!(symbol.token, Token::Serial { line: Role::Rx, .. }))];
+        let assembler = &mut self.routes[bus].assemblers[symbol.direction()];
         if !claimed
             || self.layer == Layer::Both
             || assembler.is_open() && matches!(symbol.token, Token::End { .. } | Token::Deselect)
         {
-            let maker = FIRST_ASSEMBLER
-                + 2 * bus as u16
-                + u16::from(matches!(symbol.token, Token::Serial { line: Role::Rx, .. }));
+            let maker = assembler_maker(bus, symbol.direction());
             assembler.push(symbol, claimed, wiring, &mut |transfer| self.order.push(maker, Record::Transfer(transfer)));
         }
     }
@@ -217,8 +218,7 @@ impl Router {
         }
         for (bus, (route, wiring)) in self.routes.iter_mut().zip(wirings).enumerate() {
             for (line, assembler) in route.assemblers.iter_mut().enumerate() {
-                let mut push =
-                    |transfer| self.order.push(FIRST_ASSEMBLER + (2 * bus + line) as u16, Record::Transfer(transfer));
+                let mut push = |transfer| self.order.push(assembler_maker(bus, line), Record::Transfer(transfer));
                 if finish {
                     assembler.flush(false, wiring, &mut push);
                 } else {

@@ -13,6 +13,13 @@ pub(crate) struct Symbol {
     pub token: Token,
 }
 
+impl Symbol {
+    /// 1 on a UART's RX line, whose words are grouped apart from those on TX, and otherwise 0.
+    pub fn direction(&self) -> usize {
+        usize::from(matches!(self.token, Token::Serial { line: Role::Rx, .. }))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Token {
     /// From the START to the acknowledge bit of the address.

@@ -282,10 +282,9 @@ impl Search<'_> {
             widths.sort_unstable();
             let lower = &widths[..=widths.len() * 3 / 4];
             let Some(step) = lower.windows(2).find(|pair| pair[1] >= pair[0].saturating_mul(5)) else { continue };
-            let edge = |(index, &time): (usize, &Ticks)| crate::Edge { time, levels: trace.level_after(index).into() };
-            let (edges, mut kept): (Vec<_>, _) = (trace.times.iter().enumerate().map(edge).collect(), Vec::new());
+            let mut kept = Vec::new();
             let mut filter = Deglitcher::new(step[0] + 1, trace.initial.into());
-            filter.filter(&edges, trace.end, &mut kept);
+            filter.filter(&trace.edges(), trace.end, &mut kept);
             filter.finish(&mut kept);
             // What is left of PWM or of bursts is too little to be the signal.
             if kept.len() * 8 >= trace.times.len() && !kept.is_empty() {

@@ -142,10 +142,8 @@ fn line_settings(boards: &[&'static Board]) -> Vec<(&'static Board, UartSettings
 
 /// The settings that a board's rate command starts from, if following it makes sense of a line that no one rate fits.
 fn changing_rate(trace: &Trace, timebase: Timebase) -> Option<(&'static Board, UartSettings)> {
-    let edge = |time, high: bool| Edge { time, levels: u64::from(high) };
-    let edges: Vec<Edge> =
-        trace.times.iter().enumerate().map(|(index, &time)| edge(time, trace.level_after(index))).collect();
-    let setup = Setup { bus: 0, timebase, labels: [String::new()].into(), first: edge(trace.start, trace.initial) };
+    let (first, edges) = (Edge { time: trace.start, levels: trace.initial.into() }, trace.edges());
+    let setup = Setup { bus: 0, timebase, labels: [String::new()].into(), first };
     line_settings(BOARDS).into_iter().find(|(board, settings)| {
         let Some(follower) = board.uart.as_ref().and_then(|uart| uart.follower) else { return false };
         let wiring = Wiring { settings: BusSettings::Uart(*settings), lines: vec![(Role::Tx, 0)] };
